@@ -1,0 +1,1 @@
+"""Accuracy of geodetic results: the library under the geoacc book."""

@@ -1,0 +1,100 @@
+"""Checks on input that every topic shares."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+MAX_DENSE_ROWS = 10_000
+"""The most rows that a dense square matrix may have; at this size it takes 800 MB."""
+
+
+class SurveyWarning(UserWarning):
+    """The input is valid, but is probably not what was meant."""
+
+
+def listing(items: Iterable[Any], most: int = 8) -> str:
+    """Name a few items in a message.
+
+    >>> listing(["A", "B", "C"], most=2)
+    "'A', 'B' and 1 more"
+    """
+    names = [repr(str(item)) if isinstance(item, str) else str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def finite(name: str, values: ArrayLike) -> Array:
+    """Return `values` as 64-bit floats, so that narrow integers cannot overflow later."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries. Fill them in, or leave those rows out.")
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind == "c":
+            raise TypeError("it holds complex numbers")
+        array = given.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} is not an array of real numbers ({error}). "
+            "Give numbers only, in rows of equal length."
+        ) from None
+    if not np.isfinite(array).all():
+        refuse_entry(
+            name,
+            array,
+            ~np.isfinite(array),
+            "which is not a finite number. Supply the missing value, or leave that row out.",
+        )
+    return array
+
+
+def refuse_entry(name: str, array: Array, is_bad: NDArray[np.bool_], why: str) -> None:
+    """Raise a ValueError that names the first entry of `array` for which `is_bad` holds."""
+    if is_bad.any():
+        index = tuple(int(i) for i in np.argwhere(is_bad)[0])
+        place = str(list(index)) if index else ""
+        raise ValueError(f"{name}{place} is {array[index]:g}, {why}")
+
+
+def standard_deviations(name: str, values: ArrayLike) -> Array:
+    """Return finite values that are zero or more."""
+    array = finite(name, values)
+    refuse_entry(
+        name, array, array < 0, "but a standard deviation cannot be negative. Drop the sign."
+    )
+    return array
+
+
+def positive(name: str, values: ArrayLike) -> Array:
+    """Return finite values that are above zero."""
+    array = finite(name, values)
+    refuse_entry(name, array, array <= 0, "but it must be above zero. Give a positive value.")
+    return array
+
+
+def single(name: str, array: Array) -> float:
+    """Return the one number in `array`."""
+    if array.ndim:
+        raise ValueError(f"{name} has shape {array.shape}. Give a single number.")
+    return float(array)
+
+
+def coordinates(name: str, values: ArrayLike, dimensions: tuple[int, ...] = (2,)) -> Array:
+    """Return an array with one point a row, in one of the allowed `dimensions`."""
+    array = finite(name, values)
+    if array.ndim != 2 or array.shape[1] not in dimensions:
+        shapes = " or ".join(f"(n, {dimension})" for dimension in dimensions)
+        raise ValueError(f"{name} has shape {array.shape}. Give one point a row: shape {shapes}.")
+    return array
+
+
+def require_dense_fits(what: str, rows: int, remedy: str) -> None:
+    """Refuse a dense square matrix past `MAX_DENSE_ROWS`. Call it before allocating."""
+    if rows > MAX_DENSE_ROWS:
+        raise ValueError(
+            f"{what} would be a {rows} × {rows} matrix of {8 * rows**2 / 1e9:.1f} GB, "
+            f"past the limit of {MAX_DENSE_ROWS} rows. {remedy}"
+        )
