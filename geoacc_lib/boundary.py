@@ -1,0 +1,165 @@
+"""Reads a parcel's boundary into rings, and refuses one that encloses no definite area."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .checks import Array, SurveyWarning, coordinates, listing
+
+# Parts that share an edge overlap by slivers once their coordinates are rounded.
+SLIVER_SHARE = 1e-6
+
+
+@dataclass(frozen=True)
+class Ring:
+    """One closed line of a boundary: `listed` as given, `corners` without the closing point."""
+
+    name: str
+    part: int
+    is_hole: bool
+    listed: Array
+
+    @property
+    def corners(self) -> Array:
+        is_closed = len(self.listed) > 1 and (self.listed[0] == self.listed[-1]).all()
+        return self.listed[:-1] if is_closed else self.listed
+
+
+def read_rings(parcel: Any) -> list[Ring]:
+    """The checked rings of an (n, 2) array, a GeoJSON polygon or a `__geo_interface__`."""
+    geometry = getattr(parcel, "__geo_interface__", parcel)
+    if isinstance(geometry, Mapping):
+        rings = _geojson_rings(geometry)
+    else:
+        rings = [Ring("The boundary", 0, False, coordinates("parcel", parcel))]
+    for ring in rings:
+        _check_ring(ring)
+    if len(rings) > 1:
+        _check_overlaps(rings)
+    if isinstance(geometry, Mapping):
+        _warn_of_degrees(rings[0].corners)
+    return rings
+
+
+def _geojson_rings(geometry: Mapping[str, Any]) -> list[Ring]:
+    if geometry.get("type") == "Feature":
+        geometry = geometry.get("geometry") or {}
+    kind = geometry.get("type")
+    if kind not in ("Polygon", "MultiPolygon"):
+        raise ValueError(
+            f"The parcel has the GeoJSON type {kind!r}, which is not one area. "
+            "Give one Polygon or MultiPolygon, or a Feature that holds one."
+        )
+    nested: Any = geometry.get("coordinates")
+    try:
+        parts = [list(part) for part in ([nested] if kind == "Polygon" else nested)]
+    except TypeError:
+        parts = []
+    if not parts or not all(parts):
+        raise ValueError(f"The {kind} has an empty part. Give each part its outer ring.")
+    rings = []
+    for part, lines in enumerate(parts):
+        for number, line in enumerate(lines):
+            name = f"Hole {number}" if number else "The boundary"
+            name += f" of part {part}" if len(parts) > 1 else ""
+            rings.append(Ring(name, part, number > 0, coordinates(name, line, (2, 3))[:, :2]))
+    return rings
+
+
+def _warn_of_degrees(corners: Array) -> None:
+    if (np.abs(corners) > [180, 90]).any():
+        return
+    typical_side = np.median(np.hypot(*np.diff(corners, axis=0).T))
+    if np.ptp(corners, axis=0).max() < 1 or typical_side < 0.1:
+        warnings.warn(
+            f"Coordinates such as {corners[0].tolist()} look like degrees of longitude and "
+            "latitude, but are taken as metres. Project the parcel to a plane grid first.",
+            SurveyWarning,
+            stacklevel=4,
+        )
+
+
+def _turns(corners: Array, centre: Array) -> Array:
+    """The angle that each side subtends at `centre`."""
+    rays = (corners[:, 0] - centre[0]) + 1j * (corners[:, 1] - centre[1])
+    return np.angle(np.roll(rays, -1) * rays.conj())
+
+
+def _check_ring(ring: Ring) -> None:
+    corners = ring.corners
+    if len(corners) < 3:
+        raise ValueError(
+            f"{ring.name} has only the corners {corners.tolist()}. An area needs three or more."
+        )
+    # A ring that sweeps once round its centre, always the same way, cannot cross itself.
+    turns = _turns(corners, corners.mean(axis=0))
+    turns *= np.sign(turns.sum())
+    if turns.min() > 0 and turns.max() < 3.14 and turns.sum() < 3 * np.pi:
+        return
+    import shapely
+
+    spread = np.linalg.svd(corners - corners[0], compute_uv=False)
+    if spread[1] <= 4 * np.spacing(np.abs(corners).max()) * np.sqrt(len(corners)):
+        raise ValueError(
+            f"{ring.name} encloses no area: its corners {listing(corners.tolist(), 4)} lie on one "
+            "line. Give three or more distinct corners that do not."
+        )
+    if not shapely.LinearRing(corners).is_simple:
+        _refuse_crossing(ring)
+
+
+def _refuse_crossing(ring: Ring) -> None:
+    """Let a ring touch itself, as at a pinch or along a bridge to a hole, but not cross."""
+    import shapely
+
+    corners = ring.corners
+    remedy = "List the corners in their order along the boundary, or split it into parts."
+    sides = shapely.linestrings(np.stack([corners, np.roll(corners, -1, axis=0)], axis=1))
+    tree = shapely.STRtree(sides)
+    for first, side in enumerate(sides):
+        for second in tree.query(side, predicate="crosses"):
+            raise ValueError(
+                f"{ring.name} crosses itself: the side from corner {first} to "
+                f"{(first + 1) % len(sides)} crosses the side from corner {second} to "
+                f"{(second + 1) % len(sides)}, counting from 0. {remedy}"
+            )
+    # A crossing exactly at a corner shows as ground enclosed backwards, or twice.
+    faces = shapely.get_parts(shapely.polygonize([shapely.node(shapely.LinearRing(corners))]))
+    inside = shapely.get_coordinates(shapely.point_on_surface(faces))
+    windings = {round(_turns(corners, point).sum() / (2 * np.pi)) for point in inside} - {0}
+    if windings not in ({1}, {-1}):
+        on_sides = tree.query(shapely.points(corners), predicate="intersects")[0]
+        meeting = np.flatnonzero(np.bincount(on_sides) > 2).tolist()
+        raise ValueError(
+            f"{ring.name} crosses itself at the corners {listing(meeting)}, counting from 0. "
+            + remedy
+        )
+
+
+def _check_overlaps(rings: list[Ring]) -> None:
+    import shapely
+
+    def require_small(fault: Any, whole: Any, problem: str) -> None:
+        if fault.area > SLIVER_SHARE * whole.area:
+            place = np.round(fault.representative_point().coords[0], 3).tolist()
+            raise ValueError(f"{problem}, by {fault.area:.3g} m² near {place}. Mend that ring.")
+
+    parts: dict[int, Any] = {}
+    for ring in rings:
+        # A ring that touches itself is no valid polygon to Shapely until it is rebuilt.
+        ground = shapely.make_valid(
+            shapely.Polygon(ring.corners), method="structure", keep_collapsed=False
+        )
+        if ring.is_hole:
+            problem = f"{ring.name} reaches outside its boundary or overlaps another hole"
+            require_small(ground - parts[ring.part], parts[ring.part], problem)
+            ground = parts[ring.part] - ground
+        parts[ring.part] = ground
+    grounds = list(parts.values())
+    for first, second in shapely.STRtree(grounds).query(grounds, predicate="intersects").T:
+        if first < second:
+            shared = grounds[first] & grounds[second]
+            require_small(shared, grounds[first], f"The parts {first} and {second} overlap")

@@ -1,0 +1,97 @@
+"""The risks of judging a survey by its misclosure, after Skeivalas (2007)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import erf, ndtr, owens_t
+
+from .checks import Array, positive
+from .tables import Result, Table, first_rows
+
+
+@dataclass(frozen=True, eq=False)
+class ToleranceRisks(Result):
+    """Joint probabilities, as fractions that sum to one. Work is good when ``|Δφ| ≤ t·σ_φ``.
+
+    Attributes
+    ----------
+    t, k
+        The arguments, broadcast against each other.
+    p0
+        P₀: good and accepted, equation (11).
+    p1
+        P₁: good but rejected, equation (12).
+    p2
+        P₂: bad but accepted, equation (13).
+    p3
+        Bad and rejected.
+    """
+
+    t: Array
+    k: Array
+    p0: Array
+    p1: Array
+    p2: Array
+    p3: Array
+
+    def tables(self) -> list[Table]:
+        rows = (
+            [f"{t:g}", f"{k:g}", *(f"{100 * p:.4g}" for p in risks)]
+            for t, k, *risks in np.broadcast(self.t, self.k, self.p0, self.p1, self.p2, self.p3)
+        )
+        columns = ["t", "k", "P₀ (%)", "P₁ (%)", "P₂ (%)", "P₃ (%)"]
+        return [Table(columns, first_rows(rows, np.size(self.p0)))]
+
+
+def tolerance_risks(
+    t: ArrayLike, k: ArrayLike, *, tolerance: Literal["misclosure", "measurement"]
+) -> ToleranceRisks:
+    """The chances of accepting and rejecting good and bad work, in closed form.
+
+    The relative error is below 10⁻⁶ for t from 0.5 to 5 and k from 0.2 to 20. Elsewhere the
+    absolute error stays near 10⁻¹⁵, so a risk smaller than that has no correct digits.
+
+    Parameters
+    ----------
+    t
+        The tolerance factor t_α.
+    k
+        σ_φ/σ_u: how many times more accurate the control is. It broadcasts against `t`.
+    tolerance
+        ``"misclosure"`` accepts up to d = t·σ_ω, the paper's equation (7); ``"measurement"``
+        up to d = t·σ_φ, which its table follows. They differ too much for a default.
+
+    Examples
+    --------
+    >>> risks = tolerance_risks(2, 3, tolerance="measurement")
+    >>> print(f"{risks.p1:.2%} {risks.p2:.2%}")
+    2.20% 0.98%
+    """
+    if tolerance not in ("misclosure", "measurement"):
+        raise ValueError(
+            f"tolerance is {tolerance!r}, which names no rule. "
+            "Give 'misclosure' for d = t·σ_ω or 'measurement' for d = t·σ_φ."
+        )
+    t, k = positive("t", t), positive("k", k)
+    try:
+        t, k = (np.array(values) for values in np.broadcast_arrays(t, k))
+    except ValueError:
+        raise ValueError(
+            f"t has shape {t.shape} and k {k.shape}, which do not broadcast. "
+            "For every pair, give t[:, None] and k."
+        ) from None
+
+    # `limit` is d/σ_ω. `outside` is the chance of being bad or rejected or both: the plane beyond
+    # a parallelogram, cut at its corners into the wedges that Owen's T function measures.
+    if tolerance == "misclosure":
+        limit, slope = t, k + np.hypot(1, k)
+        outside = 4 * (owens_t(t, slope) + owens_t(t, 1 / slope))
+    else:
+        limit = t * k / np.hypot(1, k)
+        outside = 2 * (owens_t(t, 2 * k) + owens_t(limit, 1 / k) + owens_t(limit, 2 * k + 1 / k))
+    good, bad, rejected = erf(t / np.sqrt(2)), 2 * ndtr(-t), 2 * ndtr(-limit)
+    p1 = np.clip(outside - bad, 0, good)
+    p2 = np.clip(outside - rejected, 0, bad)
+    return ToleranceRisks(t[()], k[()], good - p1, p1, p2, bad - p2)

@@ -1,0 +1,121 @@
+"""Coordinates along an open traverse, with their full covariance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import (
+    Array,
+    finite,
+    positive,
+    refuse_entry,
+    require_dense_fits,
+    single,
+    standard_deviations,
+)
+from .tables import Result, Table, first_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Traverse(Result):
+    """The new points of a traverse.
+
+    Attributes
+    ----------
+    points
+        x (north) and y (east), (n, 2), in m. The start is not among them.
+    covariance
+        (2n, 2n), in m², ordered x₁, y₁, x₂, y₂, …
+    """
+
+    points: Array
+    covariance: Array
+
+    @property
+    def std(self) -> Array:
+        """σ_x and σ_y of each point, (n, 2), in m."""
+        return np.sqrt(self.covariance.diagonal()).reshape(-1, 2)
+
+    def tables(self) -> list[Table]:
+        rows = (
+            [number, f"{x:z.4f}", f"{y:z.4f}", f"{1000 * sx:.1f}", f"{1000 * sy:.1f}"]
+            for number, (x, y, sx, sy) in enumerate(np.hstack([self.points, self.std]), start=1)
+        )
+        columns = ["point", "x (m)", "y (m)", "σx (mm)", "σy (mm)"]
+        return [Table(columns, first_rows(rows, len(self.points)))]
+
+
+def open_traverse(
+    start: ArrayLike,
+    azimuth: float,
+    angles: ArrayLike,
+    distances: ArrayLike,
+    *,
+    sigma_angle: ArrayLike,
+    sigma_distance: ArrayLike,
+) -> Traverse:
+    """Run a traverse from an error-free start: the area paper's equations (10) to (25).
+
+    Parameters
+    ----------
+    start
+        x₀, y₀, in m.
+    azimuth
+        α₀, in radians: the azimuth of the line that arrives at the start.
+    angles
+        βᵢ, in radians, clockwise from backsight to foresight, so that αᵢ = αᵢ₋₁ + βᵢ − π.
+    distances
+        Sᵢ, in m, one for each angle.
+    sigma_angle, sigma_distance
+        σ_β in radians and σ_S in m: one number, or one a leg.
+
+    Examples
+    --------
+    >>> run = open_traverse((0, 0), 0, [np.pi], [100], sigma_angle=1e-4, sigma_distance=0.005)
+    >>> run.points.round(3).tolist(), run.std.round(3).tolist()
+    ([[100.0, 0.0]], [[0.005, 0.01]])
+    """
+    origin = finite("start", start)
+    if origin.shape != (2,):
+        raise ValueError(f"start has shape {origin.shape}. Give one point, as (x, y).")
+    turns, lengths = _radians("angles", angles), positive("distances", distances)
+    if turns.ndim != 1 or turns.shape != lengths.shape or not len(turns):
+        raise ValueError(
+            f"angles has shape {turns.shape} and distances {lengths.shape}. "
+            "Give one or more legs, each with one angle and one distance."
+        )
+    legs = len(lengths)
+    require_dense_fits("The traverse's covariance", 2 * legs, "Split the traverse.")
+    angle_sigmas = _per_leg("sigma_angle", sigma_angle, legs)
+    distance_sigmas = _per_leg("sigma_distance", sigma_distance, legs)
+    refuse_entry(
+        "sigma_angle", angle_sigmas, angle_sigmas > 0.1, "too large to be radians. Convert it."
+    )
+
+    azimuths = single("azimuth", _radians("azimuth", azimuth)) + np.cumsum(turns - np.pi)
+    along = np.column_stack([np.cos(azimuths), np.sin(azimuths)])
+    steps = lengths[:, None] * along
+    offsets = np.cumsum(steps, axis=0)
+
+    # An error in distance i slides all later points along leg i; an error in angle i swings
+    # them about the station where it was measured. Axes: point, coordinate, leg.
+    is_later = np.tri(legs)[:, None, :]
+    arms = offsets[:, :, None] - (offsets - steps).T
+    swings = (is_later * arms[:, ::-1] * [[-1], [1]] * angle_sigmas).reshape(2 * legs, legs)
+    slides = (is_later * along.T * distance_sigmas).reshape(2 * legs, legs)
+    return Traverse(origin + offsets, swings @ swings.T + slides @ slides.T)
+
+
+def _radians(name: str, values: ArrayLike) -> Array:
+    array = finite(name, values)
+    why = "more than two full turns, so probably degrees or gon. Convert it with to_radians."
+    refuse_entry(name, array, np.abs(array) > 4 * np.pi, why)
+    return array
+
+
+def _per_leg(name: str, sigma: ArrayLike, legs: int) -> Array:
+    values = standard_deviations(name, sigma)
+    if values.shape not in ((), (legs,)):
+        raise ValueError(f"{name} has shape {values.shape}. Give one number, or {legs}: one a leg.")
+    return np.broadcast_to(values, legs)
