@@ -1,0 +1,57 @@
+title: The accuracy of geodetic results
+author: the geoacc project
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, venv, .git, geoacc-*, "**.ipynb_checkpoints"]
+
+execute:
+  # A cache would not notice a change in the library.
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [dollarmath]
+
+latex:
+  latex_engine: xelatex
+  latex_documents:
+    targetname: geoacc.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - geoacc_lib.publish.extension
+  config:
+    language: en
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    # The site uses no widget scripts, which would come from the network.
+    nb_ipywidgets_js: {}
+    default_role: code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    add_module_names: false
+    napoleon_use_ivar: true
+    html_copy_source: false
+    html_show_sourcelink: false
+    html_context:
+      default_mode: light
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: []
+      use_download_button: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside,openany
+      preamble: \usepackage{adjustbox}
+      sphinxsetup: hmargin=2.4cm,vmargin=2.5cm
+      fvset: \fvset{fontsize=\footnotesize}
+      printindex: ""
+      makeindex: ""

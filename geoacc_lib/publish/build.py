@@ -1,0 +1,71 @@
+"""`geoacc book`: runs the chapters side by side, then has Jupyter Book set them."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+import yaml
+
+from ..teaching.output import SITE
+from .delivery import deliver, require_replaceable
+from .execute import progress, run_pages
+from .sources import ROOT, Page, pages
+
+
+def build_site(folder: Path, only: str | None = None) -> str:
+    """Put the site into `folder`, and return its first page. `only` names one page to draft."""
+    chosen = [page for page in pages() if only in (None, page.name)]
+    if not chosen:
+        names = ", ".join(page.name for page in pages())
+        raise ValueError(f"There is no page {only!r}. Choose from {names}.")
+    require_replaceable(folder, ["index.html"])
+    with tempfile.TemporaryDirectory() as stage:
+        built = typeset(Path(stage), chosen, SITE, "html")
+        files = [path for path in built.rglob("*") if path.is_file()]
+        deliver({path.relative_to(built).as_posix(): path for path in files}, folder)
+    return f"{chosen[0].docname}.html" if only else "index.html"
+
+
+def typeset(stage: Path, chosen: list[Page], medium: str, builder: str) -> Path:
+    """Run the chosen pages and build the book under `stage`, with warnings as errors."""
+    _stage_sources(stage, chosen, medium)
+    progress("Setting the pages")
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    options = ["-W", "-n", "--keep-going", "--all", "-q", "--builder", builder]
+    finished = subprocess.run(
+        [*command, str(stage), *options],
+        capture_output=True,
+        encoding="utf-8",
+        env={**os.environ, "PYTHONUTF8": "1"},
+    )
+    if finished.returncode:
+        complaints = finished.stderr.replace(f"{stage}{os.sep}", "")
+        raise ValueError(f"Jupyter Book could not build the pages:\n{complaints}")
+    return stage / "_build" / builder
+
+
+def _stage_sources(stage: Path, chosen: list[Page], medium: str) -> None:
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    config["execute"]["execute_notebooks"] = "off"
+    (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (stage / "_toc.yml").write_bytes((ROOT / "_toc.yml").read_bytes())
+    (stage / "book").mkdir()
+    runs = run_pages([page for page in chosen if page.is_notebook], medium)
+    if errors := [run.error for run in runs if run.error]:
+        raise ValueError("\n".join(errors))
+    for run in runs:
+        nbformat.write(run.notebook, stage / f"{run.page.docname}.ipynb")
+    for page in pages():
+        if page not in chosen or not page.is_notebook:
+            text = page.text if page in chosen else _outline(page)
+            (stage / f"{page.docname}.md").write_text(text, encoding="utf-8")
+
+
+def _outline(page: Page) -> str:
+    """A page's headings alone, so that links from a drafted page still resolve."""
+    prose = re.sub(r"^(`{3,}).*?^\1$", "", page.text, flags=re.MULTILINE | re.DOTALL)
+    return "\n\n".join(re.findall(r"^#+ .*", prose, flags=re.MULTILINE))

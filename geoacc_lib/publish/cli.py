@@ -1,0 +1,90 @@
+"""The `geoacc` command. Each action imports its own tools, so that --help answers at once."""
+
+import argparse
+import io
+import sys
+from pathlib import Path
+
+from ..papers import PAPERS
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A Windows code page has no σ, which must not stop the ledger.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return options.action(options)
+    except (ValueError, OSError) as error:
+        print(f"geoacc: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="geoacc", description="A teaching book on the accuracy of geodetic results."
+    )
+    commands = parser.add_subparsers(required=True, metavar="{book,lab,verify}")
+
+    book = commands.add_parser("book", help="build the book and serve it on this computer")
+    book.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="where the site goes (default: geoacc-site, or geoacc-draft with --only)",
+    )
+    book.add_argument("--no-serve", action="store_true", help="build, and do not serve")
+    form = book.add_mutually_exclusive_group()
+    form.add_argument("--pdf", action="store_true", help="make DIR/geoacc.pdf instead of the site")
+    form.add_argument("--only", metavar="PAGE", help="draft one page alone, such as area")
+    book.set_defaults(action=_book)
+
+    lab = commands.add_parser("lab", help="copy the notebooks for yourself and open JupyterLab")
+    lab.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("geoacc-notebooks"),
+        metavar="DIR",
+        help="where your copy lives (default: %(default)s); files there are never overwritten",
+    )
+    lab.add_argument("--no-open", action="store_true", help="copy, and do not open JupyterLab")
+    lab.set_defaults(action=_lab)
+
+    verify = commands.add_parser("verify", help="run the chapters and print the ledger")
+    verify.add_argument("paper", nargs="?", choices=list(PAPERS), help="one paper (default: all)")
+    verify.add_argument("--json", action="store_true", help="print a JSON list of the verdicts")
+    verify.set_defaults(action=_verify)
+    return parser
+
+
+def _book(options: argparse.Namespace) -> int:
+    from .build import build_site
+    from .pdf import build_pdf
+    from .serve import serve
+
+    folder = options.out or Path("geoacc-draft" if options.only else "geoacc-site")
+    if options.pdf:
+        print(f"The printable book is {build_pdf(folder)}")
+        return 0
+    first_page = build_site(folder, options.only)
+    print(f"The book is in {folder / first_page}")
+    if not options.no_serve:
+        serve(folder, first_page)
+    return 0
+
+
+def _lab(options: argparse.Namespace) -> int:
+    from .lab import copy_notebooks, open_lab
+
+    copy_notebooks(options.folder)
+    return 0 if options.no_open else open_lab(options.folder)
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from .ledger import verify
+
+    return verify([options.paper] if options.paper else list(PAPERS), options.json)

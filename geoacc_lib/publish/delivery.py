@@ -1,0 +1,54 @@
+"""Moves built files into the reader's folder without overwriting anything of theirs."""
+
+import hashlib
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..checks import listing
+
+RECEIPT = ".geoacc-files"
+"""Lists what builds have written there, one "SHA-256 path" a line, as `sha256sum` does."""
+
+
+def require_replaceable(folder: Path, names: Iterable[str]) -> None:
+    """Refuse if any of these files exists and is not exactly as an earlier build left it."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file, not a folder. Give another --out.")
+    written = _read_receipt(folder)
+    theirs = [
+        name
+        for name in names
+        if (folder / name).exists() and written.get(name) != _digest(folder / name)
+    ]
+    if theirs:
+        raise ValueError(
+            f"The build would overwrite your {listing(theirs)} in {folder}. "
+            "Move that away, or give another --out."
+        )
+
+
+def deliver(files: dict[str, Path], folder: Path) -> None:
+    """Copy `files`, keyed by their path within `folder`."""
+    require_replaceable(folder, files)
+    written = _read_receipt(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        for name, source in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, folder / name)
+            written[name] = _digest(source)
+    finally:
+        lines = [f"{digest}  {name}\n" for name, digest in sorted(written.items())]
+        (folder / RECEIPT).write_text("".join(lines), encoding="utf-8")
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else "not a file"
+
+
+def _read_receipt(folder: Path) -> dict[str, str]:
+    if not (folder / RECEIPT).is_file():
+        return {}
+    lines = (folder / RECEIPT).read_text(encoding="utf-8").splitlines()
+    return {name: digest for digest, _, name in (line.partition("  ") for line in lines)}

@@ -1,0 +1,81 @@
+"""Runs chapters, several at a time, each in a kernel of its own."""
+
+import os
+import re
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat import NotebookNode
+
+from ..teaching.output import MEDIUM_VARIABLE
+from .sources import Page
+
+CELL_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Run:
+    """A page's notebook with its outputs, and the error that stopped it, if one did."""
+
+    page: Page
+    notebook: NotebookNode
+    error: str | None
+
+
+def progress(message: str) -> None:
+    """Report on stderr, which leaves stdout to the results."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def run_pages(pages: list[Page], medium: str) -> list[Run]:
+    """Run the pages for one medium, and return them in the order given."""
+    interrupted = threading.Event()
+
+    def stop_if_interrupted(**_cell: object) -> None:
+        if interrupted.is_set():
+            raise KeyboardInterrupt
+
+    def run(page: Page) -> Run:
+        started = time.monotonic()
+        notebook, error = page.notebook(), None
+        # With no kernel folders the kernel is this Python, whatever else the reader has registered.
+        manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        client = NotebookClient(
+            notebook,
+            km=manager,
+            timeout=CELL_SECONDS,
+            record_timing=False,
+            extra_arguments=["--log-level=ERROR"],
+            on_cell_start=stop_if_interrupted,
+        )
+        environment = {**os.environ, MEDIUM_VARIABLE: medium, "OPENBLAS_NUM_THREADS": "1"}
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            try:
+                client.execute(cwd=folder, env=environment, cleanup_kc=True)
+            except (CellExecutionError, DeadKernelError, TimeoutError) as failure:
+                error = f"{page.name} stopped: " + re.sub(r"\x1b\[[\d;]*m", "", str(failure))
+        progress(
+            f"  {page.name}: {'stopped' if error else 'ran'} ({time.monotonic() - started:.0f} s)"
+        )
+        return Run(page, notebook, error)
+
+    workers = min(os.cpu_count() or 1, 4)
+    progress(f"Running {', '.join(page.name for page in pages)}")
+    with ThreadPoolExecutor(workers) as pool:
+        # Long chapters go first, so that no core is left idle at the end.
+        longest_first = sorted(pages, key=lambda page: -len(page.text))
+        futures = {page: pool.submit(run, page) for page in longest_first}
+        try:
+            return [futures[page].result() for page in pages]
+        except KeyboardInterrupt:
+            interrupted.set()
+            pool.shutdown(cancel_futures=True)
+            raise

@@ -1,0 +1,14 @@
+"""The Sphinx extension: all the code that depends on Jupyter Book 1."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from . import ledger_page, printed, site
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    ledger_page.setup(app)
+    printed.setup(app)
+    site.setup(app)
+    return {"parallel_read_safe": False}

@@ -1,0 +1,60 @@
+"""What the site adds to a plain Jupyter Book: its scripts, its style and the notebook downloads."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+
+from ...teaching.output import MEDIUM_VARIABLE, PRINT, SITE
+from ..handout import handout
+from ..sources import notebook_pages
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("config-inited", _add_static_files)
+    app.connect("builder-inited", _tell_kernels_the_medium)
+    app.connect("env-get-outdated", _every_page)
+    app.connect("doctree-resolved", _offer_notebook)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+
+
+def _add_static_files(app: Sphinx, config: Config) -> None:
+    config.html_static_path = [*config.html_static_path, str(Path(__file__).parent / "static")]
+    app.add_css_file("geoacc.css", priority=900)
+    app.add_js_file("explorer.js", loading_method="defer")
+    app.add_js_file("answers.js", loading_method="defer")
+
+
+def _tell_kernels_the_medium(app: Sphinx) -> None:
+    os.environ[MEDIUM_VARIABLE] = PRINT if app.builder.format == "latex" else SITE
+
+
+def _every_page(app: Sphinx, env: BuildEnvironment, *_changes: Any) -> list[str]:
+    """Sphinx cannot see a change in the library, so no page ever counts as up to date."""
+    return sorted(env.found_docs)
+
+
+def _offer_notebook(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    if app.builder.format != "html":
+        return
+    for page in notebook_pages():
+        if page.docname == docname:
+            path = Path(app.outdir) / f"{docname}.ipynb"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(handout(page), encoding="utf-8")
+            link = f'<a href="{path.name}" download>Download this chapter as a notebook</a>'
+            offer = nodes.raw("", f'<p class="notebook-download">{link}</p>', format="html")
+            next(doctree.findall(nodes.section)).insert(1, offer)
+
+
+def _drop_thebe(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """The bundled sphinx-thebe is unused here, and throws a script error on every page."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]

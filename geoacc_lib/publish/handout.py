@@ -1,0 +1,74 @@
+"""Rewrites a MyST page as a notebook that reads properly in plain JupyterLab."""
+
+import itertools
+import re
+from collections.abc import Iterator
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from .sources import Page, notebook_pages
+
+FOLDING_TAGS = {"hide-cell", "hide-input", "remove-input"}
+# JupyterLab shows a folded cell's first line, which must not give an answer away.
+FOLDED_LINE = "# Folded code: run it, or click to open it"
+SOLUTION_HEADING = "#### Solution"
+
+DIRECTIVE = re.compile(
+    r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n"
+    r"(?::[\w-]+:.*\n)*(?P<body>(?:.*\n)*?)(?P=fence)$",
+    re.MULTILINE,
+)
+PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w-]+)\.md(?:#[\w-]+)?\)")
+
+
+def handout(page: Page) -> str:
+    """The text of the page's .ipynb file."""
+    source = page.notebook()
+    exercise_numbers = (f"{page.chapter}.{number}" for number in itertools.count(1))
+    siblings = {sibling.name for sibling in notebook_pages()}
+    cells = []
+    for cell in source.cells:
+        if cell.cell_type == "code":
+            cells.append(_code_cell(cell))
+            continue
+        text = DIRECTIVE.sub(lambda found: _plain(found, exercise_numbers), cell.source)
+        text = PAGE_LINK.sub(
+            lambda link: f"[{link[1]}]({link[2]}.ipynb)" if link[2] in siblings else link[1], text
+        )
+        cells += _markdown_cells(text)
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    return nbformat.writes(new_notebook(cells=cells, metadata=source.metadata)) + "\n"
+
+
+def _code_cell(cell: NotebookNode) -> NotebookNode:
+    if FOLDING_TAGS.isdisjoint(cell.metadata.get("tags", ())):
+        return new_code_cell(cell.source)
+    folded = {"jupyter": {"source_hidden": True}}
+    return new_code_cell(f"{FOLDED_LINE}\n{cell.source}", metadata=folded)
+
+
+def _plain(directive: re.Match[str], exercise_numbers: Iterator[str]) -> str:
+    name, title, body = directive["name"], directive["title"], directive["body"].strip()
+    if name == "exercise":
+        return f"### Exercise {next(exercise_numbers)}: {title}\n\n{body}"
+    if name == "solution-start":
+        return SOLUTION_HEADING
+    if name == "solution-end":
+        return ""
+    if name == "admonition":
+        return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
+    raise ValueError(
+        f"The directive {{{name}}} has no plain form for JupyterLab. In a chapter use only "
+        "admonition, exercise, solution-start and solution-end."
+    )
+
+
+def _markdown_cells(text: str) -> Iterator[NotebookNode]:
+    """One cell a heading, since JupyterLab folds all the cells under a heading."""
+    for section in re.split(rf"^(?=#+ )|(?<=^{SOLUTION_HEADING}\n)", text, flags=re.MULTILINE):
+        if section := section.strip():
+            folded = {"jp-MarkdownHeadingCollapsed": True} if section == SOLUTION_HEADING else {}
+            yield new_markdown_cell(section, metadata=folded)

@@ -1,0 +1,33 @@
+"""What a chapter is written with: verdicts, explorers, figures, simulations and answer boxes."""
+
+from .agreement import agree, half_last_digit
+from .answers import answer_box
+from .explorer import Explorer, Slider
+from .figures import show
+from .output import say, show_math, table
+from .plots import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    draw_ellipses,
+    draw_parcel,
+    figure,
+    legend_below,
+    map_axes,
+    plot_points,
+)
+from .records import ANY_SIZE, EXACT, NUMERIC, at_size
+from .simulation import cross_check, require_close, simulate
+from .verdicts import Audit
+
+__all__ = [
+    "ANY_SIZE", "BLUE", "EXACT", "GREEN", "GREY", "INK", "NUMERIC", "ORANGE", "PURPLE", "RED",
+    "SKY", "Audit", "Explorer", "Slider", "agree", "answer_box", "at_size", "cross_check",
+    "draw_ellipses", "draw_parcel", "figure", "half_last_digit", "legend_below", "map_axes",
+    "plot_points", "require_close", "say", "show", "show_math", "simulate", "table",
+]  # fmt: skip

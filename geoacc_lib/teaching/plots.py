@@ -1,0 +1,110 @@
+"""The book's plot style, and the pieces that its figures share."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Ellipse
+from numpy.typing import ArrayLike
+
+from ..checks import coordinates
+from ..covariance import point_errors
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY, INK = "#808080", "#222222"
+
+WIDTH_INCHES = 6.4
+
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": "medium",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 8),
+    "font.size": 11,
+    "image.cmap": "cividis",
+    "legend.frameon": False,
+    "legend.fontsize": 10,
+    "lines.linewidth": 1.8,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "geoacc",
+}
+
+
+def figure(columns: int = 1, *, height: float = 3.6, **options: Any) -> tuple[Figure, Any]:
+    """A figure as wide as the text, and its axes. `options` go to `Figure.subplots`."""
+    mpl.rcParams.update(STYLE)
+    canvas = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
+    return canvas, canvas.subplots(ncols=columns, **options)
+
+
+def legend_below(canvas: Figure, columns: int = 3) -> None:
+    """One legend under all the axes, where it cannot hide the data."""
+    entries = {
+        label: handle
+        for axes in canvas.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    canvas.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def map_axes(
+    axes: Axes,
+    north: tuple[float, float] | None = None,
+    east: tuple[float, float] | None = None,
+    unit: str = "m",
+) -> None:
+    """Make `axes` a map: x north and up, y east and to the right, at one scale."""
+    axes.set(aspect="equal", xlabel=f"y, east ({unit})", ylabel=f"x, north ({unit})")
+    if north is not None:
+        axes.set_ylim(north)
+    if east is not None:
+        axes.set_xlim(east)
+
+
+def plot_points(axes: Axes, points: ArrayLike, style: str = "o", **options: Any) -> None:
+    """Plot (north, east) rows on a map, with a matplotlib format such as "o" or "-"."""
+    north, east = np.atleast_2d(points).T[:2]
+    axes.plot(east, north, style, **options)
+
+
+def draw_parcel(axes: Axes, ring: ArrayLike, color: str = BLUE, **options: Any) -> None:
+    """Shade and outline a ring of (north, east) corners on a map."""
+    north, east = np.asarray(ring).T[:2]
+    axes.fill(east, north, facecolor=(color, 0.12), edgecolor=color, **options)
+
+
+def draw_ellipses(
+    axes: Axes,
+    points: ArrayLike,
+    covariance: ArrayLike,
+    magnify: float = 1.0,
+    *,
+    label: str | None = None,
+    **options: Any,
+) -> None:
+    """Draw standard error ellipses on a map, from (n, 2, 2) blocks or the full covariance."""
+    centres = coordinates("points", np.atleast_2d(points))
+    errors = point_errors(len(centres), 2, None, covariance)
+    if errors is None:
+        raise ValueError("covariance is None, so there is no ellipse to draw. Give a matrix.")
+    style = {"color": RED, "linewidth": 1.4, "zorder": 3, **options}
+    for (north, east), block in zip(centres, errors.blocks, strict=True):
+        variances, directions = np.linalg.eigh(block)
+        minor, major = 2 * magnify * np.sqrt(variances.clip(0))
+        from_east = np.degrees(np.arctan2(*directions[:, 1])) % 180
+        axes.add_patch(Ellipse((east, north), major, minor, angle=from_east, fill=False, **style))
+    if label:
+        axes.plot([], [], label=label, **style)
