@@ -1,0 +1,110 @@
+"""Angles in gon, degrees and degrees-minutes-seconds, to radians and back."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from .checks import finite
+
+ARCSECOND = math.pi / 648_000
+"""One second of arc, in radians."""
+
+RADIANS = {"gon": math.pi / 200, "deg": math.pi / 180}
+
+_PART = r"(\d+(?:[.,]\d+)?)"
+_MARKED = re.compile(
+    rf"(?:{_PART} ?[°º˚d] ?)?(?:{_PART} ?[′'’m](?!['’′]) ?)?(?:{_PART} ?(?:[″\"”s]|['’′]{{2}})?)?"
+)
+_SEPARATED = re.compile(rf"{_PART}[ :-]{_PART}(?:[ :-]{_PART})?")
+
+
+def to_radians(value: Any, unit: str) -> Any:
+    """Convert an angle, or an array of them, to radians.
+
+    Parameters
+    ----------
+    value
+        Numbers for "gon" and "deg". Text for "dms": ``−0°12′14″``, ``-0d12m14s``, ``-0:12:14``,
+        ``-0 12 14`` or ``-0-12-14``. The sign belongs to the whole angle.
+    unit
+        "gon" (400 to a circle), "deg" or "dms".
+
+    Examples
+    --------
+    >>> round(to_radians("−0°12′14″", "dms") / ARCSECOND, 6)
+    -734.0
+    """
+    if unit == "dms":
+        texts = np.asarray(value, dtype=object)
+        radians = np.reshape([_seconds(text) * ARCSECOND for text in texts.flat], texts.shape)
+    else:
+        radians = finite("value", value) * _size(unit)
+    return radians if radians.ndim else float(radians)
+
+
+def from_radians(value: Any, unit: str, *, decimals: int | None = None) -> Any:
+    """Convert radians to numbers in "gon" or "deg", or to text in "dms".
+
+    Parameters
+    ----------
+    value
+        An angle in radians, or an array of them. It is not reduced to one circle.
+    unit
+        "gon", "deg" or "dms".
+    decimals
+        Places to round to. By default numbers are not rounded, and seconds keep up to five.
+
+    Examples
+    --------
+    >>> from_radians(to_radians("29°59′59.9999″", "dms"), "dms", decimals=1)
+    '30°00′00.0″'
+    """
+    radians = finite("value", value)
+    if decimals is not None and (not isinstance(decimals, int | np.integer) or decimals < 0):
+        raise ValueError(f"decimals is {decimals!r}. Give a whole number, zero or more.")
+    if unit == "dms":
+        return np.reshape([_dms(a, decimals) for a in radians.flat], radians.shape).tolist()
+    angles = radians / _size(unit)
+    if decimals is not None:
+        angles = angles.round(decimals)
+    return angles if angles.ndim else float(angles)
+
+
+def _size(unit: str) -> float:
+    if unit not in list(RADIANS):
+        raise ValueError(f"unit is {unit!r}, which is not known. Give 'gon', 'deg' or 'dms'.")
+    return RADIANS[unit]
+
+
+def _seconds(text: object) -> float:
+    signed = " ".join(str(text).split())  # The case is kept: S is south, s is seconds.
+    body = re.sub(r"^[-−–+] ?", "", signed)
+    # A bare 12.3045 may be degrees or a calculator's 12°30′45″, so it is not accepted.
+    found = _SEPARATED.fullmatch(body) or (re.search(r"[^\d.,]", body) and _MARKED.fullmatch(body))
+    if not found or (found.re is _MARKED and body[-1].isdigit() and found[2] is None):
+        raise ValueError(
+            f"{text!r} is not an angle in degrees, minutes and seconds. Write it as text, such as "
+            "'12°30′45″' or '12 30 45', or use the unit 'deg' for decimal degrees."
+        )
+    given = [part for part in found.groups() if part]
+    if not all(part.isdigit() for part in given[:-1]):
+        raise ValueError(f"{text!r} has decimals before its last part. Keep them to the last.")
+    if any(float(part.replace(",", ".")) >= 60 for part in given[1:]):
+        raise ValueError(f"{text!r} has 60 or more minutes or seconds. Correct it, or carry them.")
+    degrees, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0"))
+    return (-1 if signed[0] in "-−–" else 1) * (3600 * degrees + 60 * minutes + seconds)
+
+
+def _dms(radians: float, decimals: int | None) -> str:
+    places = 5 if decimals is None else int(decimals)
+    # Rounding before dividing carries 59.9999″ into the minutes and degrees.
+    steps = round(float(abs(radians)) / ARCSECOND * 10**places)
+    seconds, fraction = divmod(steps, 10**places)
+    digits = f"{fraction:0{places}d}"[:places]
+    if decimals is None:
+        digits = digits.rstrip("0")
+    sign = "−" if radians < 0 and steps else ""
+    tail = f".{digits}" if digits else ""
+    return f"{sign}{seconds // 3600}°{seconds // 60 % 60:02d}′{seconds % 60:02d}{tail}″"
