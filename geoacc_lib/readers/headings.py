@@ -1,0 +1,97 @@
+"""What a column's heading means: its role and its unit."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+METRES = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "ft": 0.3048, "usft": 1200 / 3937}
+UNIT_NAMES = {
+    "usft": r"us ?(survey )?f(ee|oo)?t|ft ?us|sft",
+    "ft": r"i?ft|feet|foot",
+    "mm": r"mm|millimet(re|er)s?",
+    "cm": r"cm|centimet(re|er)s?",
+    "dm": r"dm",
+    "km": r"km|kilomet(re|er)s?",
+    "m": r"m|met(re|er)s?",
+}
+
+# Patterns for a heading in lower case, without accents, spaces or punctuation. Beside English
+# there are the papers' two languages, and German.
+SIGMA = (
+    "(sigma|σ|sd|s|m|std?(dev)?|stddeviation|standard(deviation|error|abweichung)|rmse?|accuracy"
+    "|precision|uncertainty|error|tikslumas|paklaida|standartinisnuokrypis|(srednja)?greska)"
+)
+NORTH = "[xy]?(north(ing)?|nord(wert)?|hoch(wert)?|siaure|sj?ever)[xy]?|n|x"
+EAST = "[xy]?(east(ing)?|ost(wert)?|rechts(wert)?|rytai|istok)[xy]?|e|y"
+UP = (
+    "(ortho(metric)?|normal|ellipsoid(al)?)?(height|elev(ation)?|h)[hz]?|z|up?|level|rl|alt(itude)?"
+)
+POINT = "(point|pt|pnt|station|corner|vertex|benchmark|bm|punkt|task(as|o)|tacka|tocka)"
+NUMBERING = "(id|name|no|nr|num(ber|mer|eris)?|label|broj)"
+POINT_ROLES = {
+    "id": f"{POINT}{NUMBERING}?|id|p",
+    "name": "name|label|pavadinimas|naziv|oznaka",
+    "number": f"{NUMBERING}|#",
+    **{
+        role: f"(coord(inate)?|grid)?({axis})(coord(inate)?|koordinat[ae])?"
+        for role, axis in {"north": NORTH, "east": EAST}.items()
+    },
+    "height": f"({UP}|hohe|aukstis|visina|kota)(coord(inate)?)?",
+    "sigma": f"{SIGMA}(xyz?|ne|p|pos(ition)?|coord(inate)?s?)?",
+    **{
+        f"sigma {role}": f"{SIGMA}({axis})|({axis}){SIGMA}"
+        for role, axis in {"north": NORTH, "east": EAST, "height": UP}.items()
+    },
+    "degrees": "(lat(itude)?|lon(g(itude)?)?|lng|φ|λ|phi|lambda|platuma|ilguma).{0,7}",
+}
+DH = (
+    "(d|δ|∆|delta)[hz]|h|(height|elev(ation)?|level)diff(erence)?(dh)?|diff(erence)?|rise"
+    "|hohen(unterschied|differenz)|auksciuskirtumas|visinskarazlika"
+)
+LEVELLING_ROLES = {
+    "from": f"(from|start|von|nuo|is|od){POINT}?{NUMBERING}?",
+    "to": f"(to|end|nach|bis|iki|i|do){POINT}?{NUMBERING}?",
+    "dh": f"(observed|measured)?({DH})",
+    "sigma": f"(?!s$){SIGMA}({DH})?|({DH}){SIGMA}",  # A bare s is as often a distance.
+    "length": "(line|section)?(length|len|dist(ance)?)|l|d|lange|strecke|ilgis|atstumas|duzina",
+}
+
+
+class Heading(NamedTuple):
+    text: str
+    role: str | None
+    unit: str | None
+
+
+def read_heading(text: str, roles: dict[str, str], code_page_unknown: bool = False) -> Heading:
+    """Recognise a heading. Brackets that hold no known unit come back as the unit."""
+    spellings = [text]
+    if code_page_unknown and not text.isascii():
+        raw = text.encode("latin-1", "replace")
+        spellings = [raw.decode(f"cp{page}", "replace") for page in (1252, 1250, 1257, 1253)]
+    headings = [_read(spelling, roles) for spelling in spellings]
+    return next((heading for heading in headings if heading.role), headings[0])
+
+
+def _read(text: str, roles: dict[str, str]) -> Heading:
+    def role_of(name: str) -> str | None:
+        joined = re.sub(r"[\W_]", "", name) or name.strip()
+        return next((role for role in roles if re.fullmatch(roles[role], joined)), None)
+
+    letters = unicodedata.normalize("NFKD", re.sub("(?<=[a-z])(?=[A-Z])", " ", text)).casefold()
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = " ".join(re.findall(r"[^\W_]+", plain)) or plain
+    for unit, pattern in UNIT_NAMES.items():
+        if found := re.fullmatch(rf"(?:(.*?) )??(?:in )?(?:{pattern})", words):
+            if found[1] is None:
+                return Heading(text, "length" if unit == "km" and "length" in roles else None, unit)
+            if role := role_of(found[1]):
+                return Heading(text, role, unit)
+    if role := role_of(words):
+        return Heading(text, role, None)
+    if found := re.fullmatch(r"(.*?)[(\[](.*)[)\]]", plain):
+        inside = found[2].strip()
+        unit_names = (unit for unit in UNIT_NAMES if re.fullmatch(UNIT_NAMES[unit], inside))
+        return Heading(text, role_of(found[1]), next(unit_names, inside or None))
+    last_word = words.rpartition(" ")[2]
+    return Heading(text, None, last_word if last_word in METRES else None)

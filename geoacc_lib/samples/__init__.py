@@ -1,0 +1,25 @@
+"""Small files of simulated surveys, installed with the package."""
+
+from pathlib import Path
+
+from ..checks import listing
+
+
+def sample_file(name: str) -> Path:
+    """The path of a sample file. All are simulated, and say how in their first line.
+
+    Parameters
+    ----------
+    name
+        "parcel.csv" (corners with sigmas), "local.csv" (common and further points in a local
+        system), "grid.csv" (the common points in a national grid) or "levelling.csv".
+
+    Examples
+    --------
+    >>> sample_file("parcel.csv").is_file()
+    True
+    """
+    files = {path.name: path for path in sorted(Path(__file__).parent.glob("*.csv"))}
+    if name not in files:
+        raise ValueError(f"There is no sample file {name!r}. Choose from {listing(files)}.")
+    return files[name]
