@@ -169,6 +169,8 @@ def _iterate(
                     f"{listing(loose)}. A point needs two observations whose lines of position "
                     "cross. Add some, or check the approximate coordinates."
                 )
+            if spread == np.inf and iteration:
+                break  # the same weights served at the start, so the points have run away
             if spread == np.inf:
                 row = int(abs(weighted[:, :size]).max(axis=1).argmax())
                 raise ValueError(
@@ -181,7 +183,7 @@ def _iterate(
             residuals = design @ step - misclosures
             return shifts, orientations + step[size:], cofactor[:size, :size], residuals
     raise ValueError(
-        f"The adjustment does not converge: after {MAX_ITERATIONS} steps "
+        f"The adjustment does not converge: after {iteration + 1} steps "
         f"{network.ids[abs(moves).argmax() // 2]!r} still moves by {abs(moves).max():.2g} m. Check "
         "its approximate coordinates, and that its observations agree and cross at a good angle."
     )

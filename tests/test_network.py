@@ -353,20 +353,20 @@ def test_circles_that_do_not_cross(length):
         adjust_network({"A": (0, 0), "B": (0, 100), "P": (3, 50)}, fixed=["A", "B"], distances=rows)
 
 
-@pytest.mark.parametrize("kind", ["distances", "directions"])
-def test_wild_approximate_coordinates_give_the_truth_or_a_refusal(kind):
-    rng, outcomes = np.random.default_rng(7), set()
+@pytest.mark.parametrize("kind", ["distances", "directions", "angles"])
+@pytest.mark.parametrize("hold", ["fixed", "datum"])
+def test_wild_approximate_coordinates_give_the_truth_or_a_refusal(kind, hold):
+    rng, solved = np.random.default_rng(7), 0
     for _ in range(40):
         rough = TOWN | {name: rng.normal(TOWN[name], 700) for name in "DE"}
         try:
-            result = adjust_network(rough, fixed=["A", "B", "C"], **survey(TOWN, [kind]))
+            result = adjust_network(rough, **{hold: ["A", "B", "C"]}, **survey(TOWN, [kind]))
         except ValueError as error:
             assert "approximate coordinates" in str(error)
-            outcomes.add("refused")
         else:
             assert result.points == pytest.approx(np.array(list(TOWN.values())), abs=1e-6)
-            outcomes.add("solved")
-    assert "solved" in outcomes
+            solved += 1
+    assert solved
 
 
 def test_a_false_minimum_is_refused():
