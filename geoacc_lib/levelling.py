@@ -37,6 +37,7 @@ class SystematicError(Result):
         Both are None when the observations fit exactly, so that `std` is zero.
     degrees_of_freedom
         Those of Student's t when σ₀ was estimated; None for the normal test with σ₀ known.
+        Under conditions δ and σ₀ share misclosures, and the t test errs on the cautious side.
     """
 
     label: str

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .checks import MAX_DENSE_ROWS, Array, finite, listing
 from .least_squares import Solution, UndeterminedError, solve
-from .levelling_input import Lines, as_list, is_row, is_whole
+from .levelling_input import Lines, as_list, is_id, is_row, is_whole
 from .levelling_network import LevellingNetwork
 from .levelling_routes import Loop, route_name
 
@@ -41,7 +41,7 @@ def read_systematic(lines: Lines, systematic: Any) -> tuple[dict[Hashable, str],
         if is_whole(entry) and 0 <= entry < len(lines):
             key, row, sign = int(entry), int(entry), 1
             label = f"row {row} ({lines.label(row)})"
-        elif is_row(entry) and len(entry) == 2:
+        elif is_row(entry) and len(entry) == 2 and all(map(is_id, entry)):
             row, sign = lines.find(entry[0], entry[1], "Choose one of them by its row index.")
             key, label = tuple(entry), route_name(entry)
         else:

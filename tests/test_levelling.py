@@ -362,6 +362,7 @@ REFUSALS = [
     ({"systematic": 3}, "not a list"),
     ({"systematic": [9]}, "entry 9"),
     ({"systematic": [True]}, "entry True"),
+    ({"systematic": np.ones((8, 2))}, "n = 9.*n × s matrix"),
     ({"systematic": ("A", "B")}, "entry 'A'"),
     ({"systematic": [1, 1]}, "row 1 .* twice"),
     ({"systematic": [("A", "E")]}, "No line joins 'A', 'E'"),
