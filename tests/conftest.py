@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -15,3 +17,34 @@ def reference():
     if not REFERENCE.is_dir():
         pytest.skip("the outside reference cases (../shared/reference) are absent")
     return REFERENCE
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """In CI a skip fails, except for the reference cases, which are no part of the project."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and "reference cases" not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"Skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The whole book, built once by the command itself, with warnings as errors."""
+    from geoacc_lib.publish.cli import main
+
+    folder = tmp_path_factory.mktemp("site")
+    assert main(["book", "--out", str(folder), "--no-serve"]) == 0
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("GEOACC_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        pytest.skip("no Chromium on PATH; install it, or set GEOACC_BROWSER to its path")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

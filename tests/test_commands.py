@@ -1,0 +1,132 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from urllib.request import urlopen
+
+import pytest
+
+from geoacc_lib.papers import PAPERS
+from geoacc_lib.publish import lab
+from geoacc_lib.publish.cli import main
+from geoacc_lib.publish.delivery import deliver
+from geoacc_lib.publish.pdf import require_tex
+from geoacc_lib.publish.serve import open_server
+from geoacc_lib.publish.sources import ROOT, notebook_pages
+from geoacc_lib.teaching.records import VERDICTS
+
+
+def test_lab_never_overwrites_and_restores_what_is_missing(tmp_path):
+    assert main(["lab", str(tmp_path), "--no-open"]) == 0
+    (tmp_path / "area.ipynb").write_text("my notes")
+    (tmp_path / "datum.ipynb").unlink()
+    assert main(["lab", str(tmp_path), "--no-open"]) == 0
+    assert (tmp_path / "area.ipynb").read_text() == "my notes"
+    assert {path.stem for path in tmp_path.iterdir()} == {page.name for page in notebook_pages()}
+
+
+def test_lab_says_how_to_get_jupyterlab(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(lab.importlib.util, "find_spec", lambda name: None)
+    assert main(["lab", str(tmp_path)]) == 1
+    assert "pip install jupyterlab" in capsys.readouterr().err
+
+
+def test_book_refuses_a_folder_with_the_readers_own_index(tmp_path, capsys):
+    (tmp_path / "index.html").write_text("mine")
+    assert main(["book", "--out", str(tmp_path), "--no-serve"]) == 1
+    assert "would overwrite your 'index.html'" in capsys.readouterr().err
+    assert (tmp_path / "index.html").read_text() == "mine"
+
+
+def test_a_rebuild_replaces_only_its_own_unchanged_files(tmp_path):
+    built, out = tmp_path / "built", tmp_path / "out"
+    files = {"index.html": built, "book/area.ipynb": built}
+    for edition in ("first", "second"):
+        built.write_text(edition)
+        deliver(files, out)
+        assert (out / "index.html").read_text() == edition
+    (out / "book/area.ipynb").write_text("my notes")
+    built.write_text("third")
+    with pytest.raises(ValueError, match="area.ipynb"):
+        deliver(files, out)
+    assert [(out / name).read_text() for name in files] == ["second", "my notes"]
+
+
+def test_the_server_is_on_loopback_and_steps_round_a_taken_port(tmp_path):
+    (tmp_path / "index.html").write_text("front page")
+    with open_server(tmp_path, 0) as first, open_server(tmp_path, first.server_port) as second:
+        assert second.server_address[0] == "127.0.0.1" and second.server_port != first.server_port
+        threading.Thread(target=second.handle_request).start()
+        assert urlopen(f"http://127.0.0.1:{second.server_port}/").read() == b"front page"
+
+
+def test_pdf_names_the_missing_tex_packages(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert main(["book", "--pdf", "--out", str(tmp_path)]) == 1
+    assert "texlive-xetex latexmk texlive-latex-extra" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_pdf_has_every_explorer_and_no_raw_markup(tmp_path):
+    try:
+        require_tex()
+    except ValueError as error:
+        pytest.skip(str(error))
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext, from poppler-utils, is not installed")
+    assert main(["book", "--pdf", "--out", str(tmp_path)]) == 0
+    text = subprocess.check_output(["pdftotext", tmp_path / "geoacc.pdf", "-"], encoding="utf-8")
+    assert text.count("Explorer:") == sum(p.text.count("tc.Explorer(") for p in notebook_pages())
+    assert not re.findall(r"\{sub\}|\\tag|<div|IPython\.core|\?\?", text)
+
+
+@pytest.mark.slow
+def test_verify_gives_a_verdict_for_every_item(capsys):
+    assert main(["verify", "--json"]) == 0
+    records = json.loads(capsys.readouterr().out)
+    assert {tuple(record) for record in records} == {("paper", "item", "verdict", "method", "note")}
+    assert {record["verdict"] for record in records} <= set(VERDICTS)
+    judged = [(record["paper"], record["item"]) for record in records]
+    assert len(judged) == len(set(judged))
+    assert set(judged) >= {(key, item) for key, paper in PAPERS.items() for item in paper.items}
+
+
+def run_changed_copy(folder, path, right, wrong, *arguments):
+    """Run the command in a copy of the project that has one piece of text replaced."""
+    for name in ("geoacc_lib", "book"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(ROOT / name, folder)
+    text = (folder / path).read_text(encoding="utf-8")
+    assert text.count(right) == 1
+    (folder / path).write_text(text.replace(right, wrong), encoding="utf-8")
+    command = ["env", f"PYTHONPATH={folder}", sys.executable, "-m", "geoacc_lib.publish"]
+    return subprocess.run([*command, *arguments], cwd=folder, capture_output=True, encoding="utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("paper", "path", "right", "wrong", "complaint"),
+    [
+        ("area", "book/area.md", "bar_Y + 2 * bar_Y.T", "bar_Y - 2 * bar_Y.T", "area (7) came out"),
+        ("area", "geoacc_lib/area.py", "[0.5, -0.5]", "[0.5, 0.5]", "library against formula"),
+        ("area", "geoacc_lib/traverse.py", "[[-1], [1]]", "[[1], [1]]", "library against formula"),
+        ("tolerance", "book/tolerance.md", "4, omega, D_phi + D_u", "4, omega, D_phi - D_u", "(4)"),
+        ("tolerance", "geoacc_lib/tolerance.py", "k + 1 / k", "k - 1 / k", "FAILED: tolerance"),
+    ],
+)
+def test_a_changed_sign_is_caught(tmp_path, paper, path, right, wrong, complaint):
+    finished = run_changed_copy(tmp_path, path, right, wrong, "verify", paper)
+    assert finished.returncode == 1
+    assert complaint in finished.stderr
+
+
+@pytest.mark.slow
+def test_a_missing_equation_fails_the_build(tmp_path):
+    verdict = 'audit.definition(5, "The variance of the area.")'
+    arguments = ["book", "--only", "area", "--no-serve"]
+    finished = run_changed_copy(tmp_path, "book/area.md", verdict, "", *arguments)
+    assert finished.returncode == 1
+    assert "area has no verdict for: 5" in finished.stderr

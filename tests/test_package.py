@@ -1,0 +1,21 @@
+import subprocess
+import sys
+
+import geoacc_lib
+from geoacc_lib.papers import PAPERS
+
+
+def test_importing_the_library_loads_nothing_heavier_than_scipy():
+    script = "import sys, geoacc_lib; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    heavy = {"sympy", "matplotlib", "shapely", "IPython", "sphinx", "geoacc_lib.teaching"}
+    assert "numpy" in loaded and not loaded & heavy
+
+
+def test_every_public_name_is_documented():
+    named = [getattr(geoacc_lib, name) for name in geoacc_lib.__all__]
+    assert all(item.__doc__ for item in named)
+
+
+def test_the_papers_have_one_hundred_equations():
+    assert sum(paper.equations for paper in PAPERS.values()) == 100

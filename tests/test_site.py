@@ -1,0 +1,163 @@
+"""The built site in Chromium, opened from files with the network blocked."""
+
+import re
+
+import nbformat
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from geoacc_lib import required_sigma, tolerance_risks
+from geoacc_lib.publish.sources import notebook_pages, pages
+from geoacc_lib.teaching import Explorer
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens pages, and at the end checks that none had a script error or a failed request."""
+    faults, contexts = [], []
+
+    def open_page(name, **options):
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.route(re.compile(r"^(?!file:)"), lambda route: route.abort())
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("requestfailed", lambda request: faults.append(request.url))
+        page.goto((site / "book" / f"{name}.html").as_uri())
+        if options.get("java_script_enabled", True):
+            page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+def run_download(path, monkeypatch):
+    """Run a downloaded notebook from top to bottom, and return the explorers that it makes."""
+    made, original = [], Explorer.__init__
+
+    def remember(self, *arguments, **options):
+        original(self, *arguments, **options)
+        made.append(self)
+
+    monkeypatch.setattr(Explorer, "__init__", remember)
+    names = {}
+    for cell in nbformat.read(path, as_version=4).cells:
+        if cell.cell_type == "code":
+            exec(cell.source, names)
+    return made
+
+
+def shown(explorer):
+    table = explorer.locator(".explorer-table :is(td, th)").all_text_contents()
+    return table, explorer.locator(".explorer-figure svg").evaluate("svg => svg.outerHTML")
+
+
+def computed(page, explorer, state):
+    script = """([table, figure]) => {
+        const box = document.createElement("template");
+        box.innerHTML = table + figure;
+        const cells = [...box.content.querySelectorAll("td, th")].map(cell => cell.textContent);
+        return [cells, box.content.querySelector("svg").outerHTML];
+    }"""
+    return tuple(page.evaluate(script, list(explorer.frame(state))))
+
+
+def drawing(svg):
+    """The points of a figure's paths, which do not depend on how its parts are named."""
+    return np.float64(re.findall(r"-?[\d.]+", " ".join(re.findall(r' d="([^"]*)"', svg))))
+
+
+@pytest.mark.parametrize("name", [page.name for page in notebook_pages()])
+def test_every_slider_shows_what_python_computes(visit, site, name, monkeypatch, tmp_path):
+    page = visit(name)
+    monkeypatch.chdir(tmp_path)
+    download = page.locator(".notebook-download a").get_attribute("href")
+    functions = run_download(site / "book" / download, monkeypatch)
+    explorers = page.locator(".explorer").all()
+    assert len(explorers) == len(functions)
+    opening = [shown(explorer) for explorer in explorers]
+    for place, (explorer, function) in enumerate(zip(explorers, functions, strict=True)):
+        controls = explorer.locator("input[type=range]").all()
+        for number, (control, slider) in enumerate(zip(controls, function.sliders, strict=True)):
+            for key, end in [("Home", 0), ("End", len(slider.values) - 1)]:
+                if end == slider.start:
+                    continue
+                control.press(key)
+                table, figure = shown(explorer)
+                state = [end if i == number else start for i, start in enumerate(function.start)]
+                python_table, python_figure = computed(page, function, state)
+                assert table == python_table
+                assert drawing(figure) == pytest.approx(drawing(python_figure), abs=0.1)
+                assert table != opening[place][0] and figure != opening[place][1], slider.label
+                expect(explorer.locator("output").nth(number)).to_have_text(slider.texts[end])
+            others = [shown(other) for other in explorers if other is not explorer]
+            assert others == opening[:place] + opening[place + 1 :]
+            explorer.get_by_role("button", name="Reset").click()
+            assert shown(explorer) == opening[place]
+
+
+def test_the_two_tables_show_printed_beside_library_values(visit):
+    explorer = visit("area").locator(".explorer").first
+    assert {"0.7", "2.1", "2.2", "6.6", "7.0", "21", "6.708", "7.071"} <= set(shown(explorer)[0])
+    explorer.locator("input").nth(1).press("ArrowRight")
+    hectare = [(0, 0), (100, 0), (100, 100), (0, 100)]
+    assert f"{required_sigma(hectare, 0.02):.3f}" in shown(explorer)[0]
+
+    explorer = visit("tolerance").locator(".explorer").first
+    for rule, printed in [("misclosure", "2.2 ✗"), ("measurement", "2.2")]:
+        cells = shown(explorer)[0]
+        assert (
+            cells[cells.index(printed) + 1]
+            == f"{100 * tolerance_risks(2, 3, tolerance=rule).p1:.2f}"
+        )
+        explorer.locator("input").nth(2).press("End")
+
+
+@pytest.mark.parametrize("name", [page.name for page in pages()])
+def test_a_page_is_typeset_described_small_and_fits_a_phone(visit, site, name):
+    page = visit(name, viewport={"width": 390, "height": 800})
+    assert (site / "book" / f"{name}.html").stat().st_size < 3e6
+    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert page.locator('mjx-container [style*="color: red"]').count() == 0
+    assert page.locator('.cell_output svg[role=img]:not([aria-label*=" "])').count() == 0
+    page.evaluate("""() => {
+        document.querySelectorAll("article details").forEach(fold => { fold.open = true });
+        document.querySelectorAll(".toggle-hidden").forEach(e => e.classList.remove("toggle-hidden"));
+    }""")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_without_scripts_the_opening_state_shows(visit):
+    explorer = visit("area", java_script_enabled=False).locator(".explorer").first
+    expect(explorer.locator("svg")).to_be_visible()
+    expect(explorer.locator("table")).to_contain_text("0.707")
+
+
+def test_an_answer_can_be_checked_while_the_solution_stays_folded(visit):
+    page = visit("area")
+    box = page.locator(".answer-box").first
+    for reply, outcome in [("2,5", "Correct"), ("2.6", "Not yet"), ("", "Type one number")]:
+        box.locator("input").fill(reply)
+        box.locator("input").press("Enter")
+        expect(box.locator("output")).to_contain_text(outcome)
+    expect(page.locator(".solution").first).to_have_class(re.compile("toggle-hidden"))
+
+
+def test_the_ledger_links_every_equation_to_its_verdict(visit, site):
+    links = visit("ledger").locator("table.ledger a")
+    assert sum(bool(re.fullmatch(r"\(\d+\)", text)) for text in links.all_text_contents()) == 100
+    for target in links.evaluate_all("links => links.map(link => link.getAttribute('href'))"):
+        name, anchor = target.split("#")
+        assert f'id="{anchor}"' in (site / "book" / name).read_text(encoding="utf-8")
+
+
+def test_the_course_has_its_explorers_and_exercises(site):
+    text = "".join(path.read_text(encoding="utf-8") for path in site.glob("book/*.html"))
+    assert text.count('class="explorer"') >= 12
+    assert text.count('class="exercise admonition"') >= 40
+    assert "book/intro.html" in (site / "index.html").read_text(encoding="utf-8")

@@ -1,0 +1,130 @@
+import numpy as np
+import pytest
+import sympy as sp
+
+from geoacc_lib import Table
+from geoacc_lib import teaching as tc
+from geoacc_lib.teaching.output import MEDIUM_VARIABLE, SITE
+from geoacc_lib.teaching.records import Record, records_in, replication
+
+x, y = sp.symbols("x y")
+n = sp.Symbol("n", integer=True, positive=True)
+A, B, TALL = sp.MatrixSymbol("A", n, n), sp.MatrixSymbol("B", n, n), sp.MatrixSymbol("T", n, 2)
+
+
+@pytest.mark.parametrize(
+    ("derived", "printed", "same"),
+    [
+        (sp.sin(x) ** 2 + sp.cos(x) ** 2, 1, True),
+        ((x + y) ** 2, x**2 - 2 * x * y + y**2, False),
+        (x, x + sp.Rational(1, 10**12), False),
+        ((A + B).T * A, A.T * A + B.T * A, True),
+        (A * B, B * A, False),
+        (TALL.T * TALL, lambda: TALL * TALL, False),
+        (sp.Matrix([x, y]), sp.Matrix([[x, y]]), False),
+        ([x, y], [x], False),
+        (np.False_, True, False),
+    ],
+)
+def test_agreement(derived, printed, same):
+    assert tc.agree(derived, printed) is same
+
+
+def test_nothing_and_nan_agree_with_nothing():
+    for values in ([], [np.nan]):
+        with pytest.raises(ValueError, match="finite"):
+            tc.agree(values, values, 1.0)
+
+
+@pytest.mark.parametrize(
+    ("printed", "options", "verdict"),
+    [
+        (x + y, {}, "holds"),
+        (x - y, {"mended": x + y}, "slip"),
+        (x - y, {"mended": y - x}, "fails"),
+        (x, {"assuming": {y: 0}}, "conditional"),
+        (x, {"assuming": {y: 1}}, "fails"),
+    ],
+)
+def test_a_verdict_is_computed_and_a_surprise_raises(printed, options, verdict):
+    audit = tc.Audit("area")
+    with pytest.raises(ValueError, match=f"came out as '{verdict}'"):
+        audit.compare(1, x + y, printed, expect="definition", note="", **options)
+
+
+def test_a_chapter_cannot_conclude_with_an_equation_missing():
+    audit = tc.Audit("area")
+    audit.definition(1, "")
+    with pytest.raises(ValueError, match="no verdict for: 2, 3"):
+        audit.conclude(expect="full", note="")
+
+
+def test_replication_and_the_round_trip_of_a_record():
+    def record(item, verdict):
+        return Record("area", item, verdict, "numeric", 'a "<b>" & σ', verdict)
+
+    assert replication([record("1", "slip"), record("conclusion 1", "holds")]) == "full"
+    assert replication([record("1", "fails"), record("conclusion 1", "holds")]) == "partial"
+    assert replication([record("1", "holds"), record("conclusion 1", "fails")]) == "failed"
+    assert records_in(f"<p {record('1', 'slip').as_attribute()}>") == [record("1", "slip")]
+
+
+def test_cross_check_catches_the_library_and_the_simulation():
+    sample = np.random.default_rng(0).normal(0, 2, 5000)
+    assert tc.cross_check({"σ": (2, 2, sample)}, caption="").rows[0][1] == "2.000"
+    with pytest.raises(ValueError, match="library"):
+        tc.cross_check({"σ": (2, 2.001, sample)}, caption="")
+    with pytest.raises(ValueError, match="simulation"):
+        tc.cross_check({"σ": (2.2, 2.2, sample)}, caption="")
+
+
+def line(slope):
+    fig, ax = tc.figure()
+    ax.plot([0, 1], [0, slope])
+    return tc.table(["slope"], [[slope]]), fig
+
+
+def test_an_oversize_explorer_is_refused_before_its_function_runs():
+    sliders = {name: tc.Slider(name, range(100), 0) for name in "abcde"}
+    with pytest.raises(ValueError, match="at most 400 states"):
+        tc.Explorer(None, title="Too big", alt="", **sliders)
+    with pytest.raises(ValueError, match="over 400 values"):
+        tc.Slider("a", range(10**12), 0)
+
+
+def test_the_site_refuses_axes_that_move(monkeypatch):
+    monkeypatch.setenv(MEDIUM_VARIABLE, SITE)
+    explorer = tc.Explorer(line, title="Line", alt="A line", slope=tc.Slider("m", [1, 2], 1))
+    with pytest.raises(ValueError, match="axes .* move"):
+        explorer.static_html()
+
+
+def test_live_explorers_compute_on_demand_and_share_nothing():
+    calls = []
+
+    def counted(slope):
+        calls.append(slope)
+        return line(slope)
+
+    slider = tc.Slider("m", [1, 2, 3], 1)
+    one, two = (tc.Explorer(counted, title="L", alt="A", slope=slider).widget() for _ in range(2))
+    _, control, reset, view = one.children
+    assert set(calls) == {1}
+    control.index = 2
+    assert ">3</td>" in view.value and ">1</td>" in two.children[-1].value
+    reset.click()
+    assert ">1</td>" in view.value
+
+
+def test_an_answer_key_tells_right_from_wrong_and_does_not_tell_the_answer():
+    key = tc.answer_box(-2.5, "v (mm)")
+    assert [key.check(reply)[0] for reply in ("−2,51", -2.6, "nan", "two")] == ["✓", "✗", "T", "T"]
+    assert "2.5" not in repr(key) + key.check(0)
+    with pytest.raises(ValueError, match="worked solution"):
+        key.confirm(2.5)
+
+
+def test_a_readers_text_stays_text():
+    table = Table(["id"], [["<script>x_1</script> | $a$"]])
+    assert "&lt;script&gt;x_1&lt;/script&gt;" in table._repr_html_()
+    assert r"\<script\>x\_1\</script\> \| \$a\$" in table._repr_markdown_()
