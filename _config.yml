@@ -38,7 +38,10 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     add_module_names: false
-    napoleon_use_ivar: true
+    # In these forms one entry may describe several names, and no type needs a page to link to.
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
+    napoleon_use_rtype: false
     html_copy_source: false
     html_show_sourcelink: false
     html_context:

@@ -126,12 +126,12 @@ class HelmertFit(Result):
 
     @property
     def matrix(self) -> Array:
-        """Scale and rotation together, (d, d): M of (12), or E + M of (20)."""
+        """Scale and rotation together, (d, d). This is M of (12), or E + M of (20)."""
         return self._adjustment.model.matrix.copy()
 
     @property
     def translation(self) -> Array:
-        """T₀, (d,), in m: where the source's origin lands."""
+        """T₀, where the source's origin lands, (d,), in m."""
         return self.parameters[: len(self.matrix)]
 
     @property
@@ -142,7 +142,7 @@ class HelmertFit(Result):
 
     @property
     def rotation(self) -> float | Array:
-        """In radians. In the plane, atan2(ε_y, ε_x): the angle added to every azimuth.
+        """In radians. In the plane, atan2(ε_y, ε_x), which is the angle added to every azimuth.
 
         In space, the three coordinate-frame angles of R₃(ε_z) R₂(ε_y) R₁(ε_x), or of (21) in a
         linear fit. The plane's angle turns the points and these turn the axes, so it equals −ε_z.
@@ -152,7 +152,7 @@ class HelmertFit(Result):
 
     @cached_property
     def adjusted_covariance(self) -> Array:
-        """The covariance of `adjusted`, (nd, nd), in m²: equation (6)."""
+        """The covariance of `adjusted`, (nd, nd), in m², by equation (6)."""
         found = self._adjustment
         require_dense_fits("The adjusted points' covariance", self.adjusted.size, "Use fewer.")
         shared = found.adjusted_design @ found.cofactor @ found.adjusted_design.T
@@ -160,7 +160,7 @@ class HelmertFit(Result):
 
     @property
     def adjusted_parameter_covariance(self) -> Array:
-        """The covariance between `adjusted` and `parameters`, (nd, 4 or 7): equation (7)."""
+        """The covariance between `adjusted` and `parameters`, (nd, 4 or 7), by equation (7)."""
         found = self._adjustment
         _, jacobian = found.model.parameters()
         return self.sigma0_used**2 * found.adjusted_design @ found.cofactor @ jacobian.T

@@ -86,7 +86,7 @@ class LevellingAdjustment(Result):
 
     @cached_property
     def covariance(self) -> Array:
-        """The heights' full covariance in m², ordered as `ids`: equation (9), (13) or (14)."""
+        """The heights' full covariance in m², ordered as `ids`, by equation (9), (13) or (14)."""
         count = len(self.ids)
         require_dense_fits("The heights' covariance", count, "Use .std, which has no limit.")
         matrix = -self.cross_covariance @ self._shifts.T

@@ -51,7 +51,7 @@ class NetworkAdjustment(Result):
 
     @property
     def std(self) -> Array:
-        """σ_x and σ_y of each point, (n, 2), in m: equation (1)."""
+        """σ_x and σ_y of each point, (n, 2), in m, by equation (1)."""
         return np.sqrt(self.covariance.diagonal()).reshape(-1, 2)
 
     def tables(self) -> list[Table]:

@@ -127,7 +127,8 @@ def test_a_page_is_typeset_described_small_and_fits_a_phone(visit, site, name):
     assert page.locator('.cell_output svg[role=img]:not([aria-label*=" "])').count() == 0
     page.evaluate("""() => {
         document.querySelectorAll("article details").forEach(fold => { fold.open = true });
-        document.querySelectorAll(".toggle-hidden").forEach(e => e.classList.remove("toggle-hidden"));
+        for (const fold of document.querySelectorAll(".toggle-hidden"))
+            fold.classList.remove("toggle-hidden");
     }""")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 

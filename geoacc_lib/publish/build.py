@@ -40,7 +40,7 @@ def typeset(stage: Path, chosen: list[Page], medium: str, builder: str) -> Path:
         [*command, str(stage), *options],
         capture_output=True,
         encoding="utf-8",
-        env={**os.environ, "PYTHONUTF8": "1"},
+        env={**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1"},
     )
     if finished.returncode:
         complaints = finished.stderr.replace(f"{stage}{os.sep}", "")
@@ -57,12 +57,13 @@ def _stage_sources(stage: Path, chosen: list[Page], medium: str) -> None:
     runs = run_pages([page for page in chosen if page.is_notebook], medium)
     if errors := [run.error for run in runs if run.error]:
         raise ValueError("\n".join(errors))
-    for run in runs:
-        nbformat.write(run.notebook, stage / f"{run.page.docname}.ipynb")
+    executed = {run.page: nbformat.writes(run.notebook) for run in runs}
     for page in pages():
-        if page not in chosen or not page.is_notebook:
-            text = page.text if page in chosen else _outline(page)
-            (stage / f"{page.docname}.md").write_text(text, encoding="utf-8")
+        text = executed.get(page) or (page.text if page in chosen else _outline(page))
+        for target in executed:
+            text = text.replace(f"]({target.name}.md", f"]({target.name}.ipynb")
+        suffix = "ipynb" if page in executed else "md"
+        (stage / f"{page.docname}.{suffix}").write_text(text, encoding="utf-8")
 
 
 def _outline(page: Page) -> str:

@@ -53,7 +53,7 @@ def run_pages(pages: list[Page], medium: str) -> list[Run]:
             km=manager,
             timeout=CELL_SECONDS,
             record_timing=False,
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=ERROR", "--InteractiveShell.xmode=Plain"],
             on_cell_start=stop_if_interrupted,
         )
         environment = {**os.environ, MEDIUM_VARIABLE: medium, "OPENBLAS_NUM_THREADS": "1"}
