@@ -34,12 +34,14 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     # The site uses no widget scripts, which would come from the network.
     nb_ipywidgets_js: {}
+    exercise_style: solution_follow_exercise
     default_role: code
     autodoc_typehints: none
     autodoc_member_order: bysource
     add_module_names: false
     # In these forms one entry may describe several names, and no type needs a page to link to.
     napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_attr_annotations: false
     napoleon_use_param: false
     napoleon_use_rtype: false
     html_copy_source: false

@@ -71,7 +71,8 @@ def describe_sigma0(estimated: float | None, used: float, redundancy: int) -> st
     """One sentence for a result's table on where its σ₀ came from."""
     if estimated is None:
         return f"No redundancy, so no σ₀ was estimated; standard deviations use σ₀ = {used:.3g}."
+    # Error-free readings leave only rounding, which should read as zero.
     return (
-        f"Redundancy {redundancy}, estimated σ₀ = {estimated:.3g}; "
-        f"standard deviations use σ₀ = {used:.3g}."
+        f"Redundancy {redundancy}, estimated σ₀ = {round(estimated, 7):.3g}; "
+        f"standard deviations use σ₀ = {round(used, 7):.3g}."
     )

@@ -24,9 +24,11 @@ def visit(browser, site):
         page = contexts[-1].new_page()
         page.route(re.compile(r"^(?!file:)"), lambda route: route.abort())
         page.on("pageerror", lambda error: faults.append(error))
-        page.on("requestfailed", lambda request: faults.append(request.url))
+        has_scripts = options.get("java_script_enabled", True)
+        if has_scripts:  # otherwise every script counts as a failed request
+            page.on("requestfailed", lambda request: faults.append(request.url))
         page.goto((site / "book" / f"{name}.html").as_uri())
-        if options.get("java_script_enabled", True):
+        if has_scripts:
             page.evaluate("async () => { await window.MathJax?.startup?.promise }")
         return page
 

@@ -78,7 +78,7 @@ def _as_text(records: list[Record], papers: list[str]) -> str:
         lines.append(f"{PAPERS[paper].topic}: {PAPERS[paper].citation}")
         for record in verdicts_of(records, paper):
             lines.append(f"  {record.name:<20} {record.verdict:<12} {record.method}")
-            if record.verdict not in ("holds", "definition"):
+            if not record.is_routine:
                 lines.append(f"      {record.note}")
         lines += [summary_of(records, paper), ""]
     return "\n".join([*lines, "\n\n".join(map(repr, counts(records, papers)))])

@@ -19,6 +19,7 @@ PROGRAMS = {"xelatex": "texlive-xetex", "latexmk": "latexmk"}
 TEX_FILES = {
     "adjustbox.sty": "texlive-latex-extra",
     "fncychap.sty": "texlive-latex-extra",
+    "pgfplots.sty": "texlive-pictures",
     "pzdr.tfm": "texlive-fonts-recommended",
     "FreeSerif.otf": "fonts-freefont-otf",
 }

@@ -48,6 +48,15 @@ class Record:
         return f"({self.item})" if self.item.isdigit() else self.item
 
     @property
+    def short_method(self) -> str:
+        return self.method.replace(f"{STATED_SIZE} (", "symbolic for ").removesuffix(")")
+
+    @property
+    def is_routine(self) -> bool:
+        """Whether a reader can take the item as printed."""
+        return self.verdict in ("holds", "definition")
+
+    @property
     def anchor(self) -> str:
         return re.sub(r"\W+", "-", f"verdict {self.paper} {self.item}".lower())
 

@@ -108,7 +108,7 @@ def _assume(derived: Any, printed: Any, assuming: Any) -> tuple[Any, Any]:
 
 def _show(record: Record) -> None:
     head = f"{record.name[0].upper()}{record.name[1:]}: {record.verdict}."
-    method = "" if record.method == NO_METHOD else f"Method: {record.method}."
+    method = "" if record.method == NO_METHOD else f"Method: {record.short_method}."
     show_rich(
         f'<p class="verdict verdict-{record.verdict}" {record.as_attribute()}>'
         f'<span aria-hidden="true">{MARKS.get(record.verdict, "≡")}</span> '

@@ -4,11 +4,12 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import ledger_page, printed, site
+from . import ledger_page, printed, site, typography
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     ledger_page.setup(app)
     printed.setup(app)
     site.setup(app)
+    typography.setup(app)
     return {"parallel_read_safe": False}

@@ -9,9 +9,9 @@ from sphinx.errors import ExtensionError
 from sphinx.util.nodes import make_refnode
 
 from ...papers import PAPERS
-from ...teaching.output import SUBSCRIPT
 from ...teaching.records import VERDICTS, Record, problems, records_in
 from ..ledger import counts, summary_of, verdicts_of
+from .typography import with_subscripts
 
 
 class LedgerPart(nodes.General, nodes.Element):
@@ -52,9 +52,11 @@ def _fill(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     }
     records = list(homes)
 
-    def link(record: Record) -> nodes.Node:
-        text = nodes.Text(record.name)
-        return make_refnode(app.builder, docname, homes[record], record.anchor, text)
+    def row(record: Record) -> list[object]:
+        name = nodes.Text(record.name)
+        link = make_refnode(app.builder, docname, homes[record], record.anchor, name)
+        style = nodes.inline if record.is_routine else nodes.strong
+        return [link, style("", record.verdict), record.short_method, record.note]
 
     for place in list(doctree.findall(LedgerPart)):
         part = place["part"]
@@ -66,10 +68,10 @@ def _fill(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         elif faults := problems(records, [part]):
             raise ExtensionError(" ".join(faults))
         else:
-            rows = [[link(r), r.verdict, r.method, r.note] for r in verdicts_of(records, part)]
+            rows = [row(record) for record in verdicts_of(records, part)]
             content = [
                 _paragraph(summary_of(records, part)),
-                _table(["item", "verdict", "method", "note"], rows, [15, 14, 19, 52]),
+                _table(["item", "verdict", "method", "note"], rows, [15, 15, 22, 48]),
             ]
         place.replace_self(content)
 
@@ -77,15 +79,7 @@ def _fill(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 def _paragraph(content: object) -> nodes.Element:
     if isinstance(content, nodes.Node):
         return nodes.paragraph("", "", content)
-    paragraph, text, done = nodes.paragraph(), str(content), 0
-    for match in SUBSCRIPT.finditer(text):
-        paragraph += [
-            nodes.Text(text[done : match.end(1)]),
-            nodes.subscript("", match[2] or match[3]),
-        ]
-        done = match.end()
-    paragraph += nodes.Text(text[done:])
-    return paragraph
+    return nodes.paragraph("", "", *with_subscripts(str(content)))
 
 
 def _table(
