@@ -55,7 +55,11 @@ sphinx:
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside,openany
-      preamble: \usepackage{adjustbox}
+      preamble: |
+        \usepackage{adjustbox}
+        \renewenvironment{sphinxVerbatimOutput}{\par\colorlet{VerbatimBorderColor}{white}}{\par}
+        \AtBeginDocument{\renewcommand{\boldsymbol}{\symbfit}}
+      tableofcontents: \sphinxtableofcontents\chapter*{Introduction}\markboth{Introduction}{Introduction}
       sphinxsetup: hmargin=2.4cm,vmargin=2.5cm
       fvset: \fvset{fontsize=\footnotesize}
       printindex: ""

@@ -60,7 +60,7 @@ class Table:
         rule = ["--:" if self._is_numeric(i) else ":--" for i in range(len(self.columns))]
         head, *body = ([self.as_markdown(c) for c in row] for row in [self.columns, *self.rows])
         grid = "\n".join(f"| {' | '.join(cells)} |" for cells in [head, rule, *body])
-        return f"{grid}\n\n{self.as_markdown(self.caption)}"
+        return f"{grid}\n\n*{self.as_markdown(self.caption)}*" if self.caption else grid
 
     def __repr__(self) -> str:
         grid = [[str(cell) for cell in row] for row in [self.columns, *self.rows]]

@@ -94,9 +94,9 @@ class Explorer:
         elif medium() == PRINT:
             settings = "; ".join(f"{s.label}: {s.texts[s.start]}" for s in self.sliders)
             heading = f"**Explorer: {label_markdown(self.title)}.**"
-            display(Markdown(f"{heading} Shown at {label_markdown(settings)}."))
             numbers, canvas = self.evaluate(self.start)
             show_for_print(canvas)
+            display(Markdown(f"{heading} Shown at {label_markdown(settings)}."))
             display(numbers)
 
     def widget(self) -> Any:

@@ -33,6 +33,8 @@ STYLE: dict[Any, Any] = {
     "axes.titlesize": "medium",
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 8),
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "font.size": 11,
     "image.cmap": "cividis",
     "legend.frameon": False,

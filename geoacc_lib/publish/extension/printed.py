@@ -8,8 +8,14 @@ from sphinx.application import Sphinx
 
 
 def setup(app: Sphinx) -> None:
+    app.connect("builder-inited", _number_exercises_by_chapter, priority=900)
     app.connect("doctree-resolved", _fit_to_paper)
     app.connect("build-finished", _spare_the_bbm_font)
+
+
+def _number_exercises_by_chapter(app: Sphinx) -> None:
+    """As in the site; for LaTeX, Jupyter Book would number them by section."""
+    app.config.numfig_secnum_depth = 1
 
 
 def _spare_the_bbm_font(app: Sphinx, error: Exception | None) -> None:
@@ -21,11 +27,19 @@ def _spare_the_bbm_font(app: Sphinx, error: Exception | None) -> None:
 def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     if app.builder.format != "latex":
         return
+    for image in list(doctree.findall(nodes.image)):
+        image["width"] = "82%"
+        # The paragraph after a figure is its caption, which must stay on the same page.
+        before, after = r"\par{\centering ", r"\par}\nopagebreak "
+        image.replace_self([_latex(before), image.deepcopy(), _latex(after)])
     for block in list(doctree.findall(nodes.math_block)):
         # Sphinx's own wrapper forbids \tag, and lets a wide formula run off the page.
         formula = block.astext()
         tag = "".join(re.findall(r"\\tag\{[^}]*\}", formula))
         formula = formula.replace(tag, "").strip()
         box = rf"\adjustbox{{max width=0.9\linewidth}}{{$\displaystyle {formula}$}}"
-        latex = f"\\begin{{equation*}}{box}{tag}\\end{{equation*}}"
-        block.replace_self(nodes.raw("", latex, format="latex"))
+        block.replace_self(_latex(f"\\begin{{equation*}}{box}{tag}\\end{{equation*}}"))
+
+
+def _latex(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="latex")
