@@ -35,6 +35,7 @@ def _command_seconds(*arguments: str) -> float:
 
 def _slider_times(page: Page, explorers: str, sliders: str) -> list[float]:
     times = []
+    page.wait_for_timeout(1000)  # for the page's own first painting to finish
     for explorer in page.locator(explorers).all():
         for slider in explorer.locator(sliders).all():
             at_start = slider.evaluate("s => !Number(s.value ?? s.getAttribute('aria-valuenow'))")
@@ -64,6 +65,7 @@ def book() -> Iterator[str]:
                     times["the site"] += _slider_times(page, ".explorer", "input")
                 with running_notebook(browser, Path(scratch, chapter.name), chapter.name) as page:
                     page.locator(".live-explorer svg[role=img]").nth(count - 1).wait_for()
+                    page.get_by_text("| Idle").wait_for()
                     times["JupyterLab"] += _slider_times(page, ".live-explorer", ".noUi-handle")
         for place, found in times.items():
             yield (

@@ -38,7 +38,7 @@ def running_notebook(browser, folder, name):
     private = dict.fromkeys(["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"], str(folder))
     command = [sys.executable, "-m", "geoacc_lib.publish", "lab", str(folder / "mine")]
     environment = os.environ | private | {"JUPYTER_TOKEN": token}
-    with subprocess.Popen(command, env=environment, start_new_session=True) as process:
+    with subprocess.Popen(command, env=environment, stdout=2, start_new_session=True) as process:
         try:
             page = browser.new_page(viewport={"width": 1300, "height": 1100})
             page.set_default_timeout(180_000)

@@ -20,6 +20,7 @@ def copy_notebooks(folder: Path) -> None:
             print(f"Wrote {path}")
         except FileExistsError:
             print(f"Kept your {path}; rename it to get a fresh copy")
+    print(f"They are listed in reading order. Start with {notebook_pages()[0].name}.ipynb.")
 
 
 def open_lab(folder: Path) -> int:

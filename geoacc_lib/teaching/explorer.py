@@ -1,5 +1,6 @@
 """Explorers: one Python function behind sliders, in Jupyter, in the site and in print."""
 
+import gc
 import html
 import itertools
 import json
@@ -130,6 +131,8 @@ class Explorer:
             control.observe(redraw, names="index")
         reset.on_click(restore)
         redraw()
+        # A full collection of SymPy's many objects would stall a slider for a third of a second.
+        gc.freeze()
         box = widgets.VBox(
             [widgets.HTML(f"<b>{label_html(self.title)}</b>"), *controls, reset, view]
         )
