@@ -2,7 +2,7 @@ title: The accuracy of geodetic results
 author: the geoacc project
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, venv, .git, geoacc-*, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", venv, geoacc-*, "**.ipynb_checkpoints"]
 
 execute:
   # A cache would not notice a change in the library.

@@ -11,6 +11,9 @@ Array: TypeAlias = NDArray[np.float64]
 MAX_DENSE_ROWS = 10_000
 """The most rows that a dense square matrix may have; at this size it takes 800 MB."""
 
+# Past this a number is some program's mark for "no data", and its products would overflow.
+LARGEST = 1e30
+
 
 class SurveyWarning(UserWarning):
     """The input is valid, but is probably not what was meant."""
@@ -36,18 +39,15 @@ def finite(name: str, values: ArrayLike) -> Array:
         if given.dtype.kind == "c":
             raise TypeError("it holds complex numbers")
         array = given.astype(np.float64, copy=False)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(
             f"{name} is not an array of real numbers ({error}). "
             "Give numbers only, in rows of equal length."
         ) from None
-    if not np.isfinite(array).all():
-        refuse_entry(
-            name,
-            array,
-            ~np.isfinite(array),
-            "which is not a finite number. Supply the missing value, or leave that row out.",
-        )
+    if not (array.min(initial=0.0) >= -LARGEST and array.max(initial=0.0) <= LARGEST):
+        remedy = "Supply the missing value, or leave that row out."
+        refuse_entry(name, array, ~np.isfinite(array), f"which is not a finite number. {remedy}")
+        refuse_entry(name, array, abs(array) > LARGEST, f"too large to be a measurement. {remedy}")
     return array
 
 

@@ -30,9 +30,11 @@ def require_datum(network: PlaneNetwork, fixed: list[int], datum: list[int]) -> 
     needs = {"rotation": "azimuths", "scale": "distances"}
     missing = {motion: kind for motion, kind in needs.items() if kind not in network.kinds}
     if held and missing and coincide(network.approximate[held]):
+        rest = sorted(observed - set(held))
         raise ValueError(
             f"The datum is too small: {_names(network, held)} cannot set the network's "
-            f"{' and '.join(missing)}. List two or more observed points that lie apart in "
+            f"{' and '.join(missing)}, so the observations do not determine "
+            f"{_names(network, rest) or 'it'}. List two or more observed points that lie apart in "
             f"{'fixed' if fixed else 'datum'}, or add {' and '.join(missing.values())}."
         )
 

@@ -165,6 +165,7 @@ ASYMMETRIC = np.eye(8) + np.eye(8, k=3) / 2
         (parts(SQUARE, SQUARE + 50), {}, "parts 0 and 1 overlap"),
         (SQUARE, {"sigma": [1, 1, -1, 1]}, r"sigma\[2\] is -1"),
         (SQUARE, {"sigma": np.inf}, "finite"),
+        ([(0, 0), (1, -3.4e38), (1, 1)], {}, r"parcel\[1, 1\] is -3.4e\+38, too large"),
         (SQUARE, {"sigma": [1, 1, 1]}, "does not fit 4 points"),
         (closed(SQUARE), {"sigma": [1, 1, 1, 1, 2]}, "vertices 0 and 4"),
         (SQUARE, {"sigma": 1, "covariance": np.eye(8)}, "Keep one"),

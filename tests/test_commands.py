@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from pathlib import Path
 from urllib.request import urlopen
 
 import pytest
@@ -80,6 +81,14 @@ def test_pdf_has_every_explorer_and_no_raw_markup(tmp_path):
     text = subprocess.check_output(["pdftotext", tmp_path / "geoacc.pdf", "-"], encoding="utf-8")
     assert text.count("Explorer:") == sum(p.text.count("tc.Explorer(") for p in notebook_pages())
     assert not re.findall(r"\{sub\}|\\tag|<div|IPython\.core|\?\?", text)
+
+
+@pytest.mark.slow
+def test_plain_jupyter_book_builds_it_too(tmp_path):
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "-W", "-n", "-q"]
+    finished = subprocess.run([*command, "--path-output", tmp_path], capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
+    assert 'class="explorer"' in (tmp_path / "_build/html/book/area.html").read_text("utf-8")
 
 
 @pytest.mark.slow

@@ -266,6 +266,7 @@ def plus(row):
         ({"fixed": []}, "no datum"),
         ({"datum": ["C", "D"]}, "Both fixed and datum"),
         ({"fixed": ["A"]}, "too small: 'A' cannot set the network's rotation.*azimuths"),
+        ({"fixed": ["A"]}, "do not determine 'B', 'C'"),
         ({"fixed": None, "datum": ["A"]}, "too small: 'A'"),
         ({"fixed": ["A", "Z"], "points": TOWN | {"Z": (1, 1)}}, "too small: 'A'"),
         ({"fixed": ["A"], "distances": None, **survey(TOWN, ["azimuths"])}, "scale.*distances"),

@@ -135,6 +135,13 @@ def test_a_page_is_typeset_described_small_and_fits_a_phone(visit, site, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+def test_the_typesetter_ties_units_and_punctuation_and_lowers_indexes(visit):
+    assert "1\u00a0%" in visit("area").locator("article p").nth(1).text_content()
+    ends = visit("area").locator(".unbroken").evaluate_all("e => e.map(s => s.lastChild.data)")
+    assert {".", " mm"} <= set(ends)
+    assert "Q" in visit("library").locator("dd sub").all_text_contents()
+
+
 def test_without_scripts_the_opening_state_shows(visit):
     explorer = visit("area", java_script_enabled=False).locator(".explorer").first
     expect(explorer.locator("svg")).to_be_visible()
