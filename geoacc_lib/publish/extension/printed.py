@@ -32,6 +32,10 @@ def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         # The paragraph after a figure is its caption, which must stay on the same page.
         before, after = r"\par{\centering ", r"\par}\nopagebreak "
         image.replace_self([_latex(before), image.deepcopy(), _latex(after)])
+    for caption in list(doctree.findall(nodes.emphasis)):
+        # A paragraph that is all emphasis is a caption. The italic font has no ✗ or ◀.
+        if isinstance(caption.parent, nodes.paragraph) and len(caption.parent) == 1:
+            caption.replace_self([_latex(r"{\small "), *caption.children, _latex("}")])
     for block in list(doctree.findall(nodes.math_block)):
         # Sphinx's own wrapper forbids \tag, and lets a wide formula run off the page.
         formula = block.astext()
