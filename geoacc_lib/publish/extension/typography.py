@@ -44,10 +44,11 @@ def _prose(root: nodes.Element) -> list[nodes.Text]:
 
 def _keep_with_what_follows(formula: nodes.math) -> None:
     """A browser would start the next line with the formula's unit or its full stop."""
-    after = formula.next_node(descend=False, siblings=True)
+    # By position, because docutils takes two pieces of equal text for the same node.
+    parent, place = formula.parent, formula.parent.index(formula)
+    after = parent[place + 1] if place + 1 < len(parent) else None
     if isinstance(after, nodes.Text) and (
         tail := re.match(rf"(?:\s{UNIT})?[.,;:?)]*", after.astext())
     ):
-        formula.parent.replace(after, nodes.Text(after.astext()[tail.end() :]))
-        pair = nodes.inline("", "", formula.deepcopy(), nodes.Text(tail[0]), classes=["unbroken"])
-        formula.parent.replace(formula, pair)
+        parent[place + 1] = nodes.Text(after.astext()[tail.end() :])
+        parent[place] = nodes.inline("", "", formula, nodes.Text(tail[0]), classes=["unbroken"])
