@@ -1,12 +1,13 @@
 """Checks on input that every topic shares."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
+Rows: TypeAlias = Iterable[Sequence[Any]]
 
 MAX_DENSE_ROWS = 10_000
 """The most rows that a dense square matrix may have; at this size it takes 800 MB."""

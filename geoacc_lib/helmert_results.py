@@ -6,26 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .angles import ARCSECOND
 from .checks import Array, coordinates, require_dense_fits
 from .covariance import PointErrors, point_errors
 from .helmert_adjustment import Adjustment
 from .helmert_model import Similarity, carried
-from .tables import Result, Table, first_rows
-
-ARCSECONDS = 180 * 3600 / np.pi
+from .tables import Result, Table, point_table
 
 
 def _variances(blocks: Array) -> Array:
     return np.einsum("nii->ni", blocks).clip(0)
-
-
-def _point_table(columns: list[str], metres: Array, small: Array, caption: str) -> Table:
-    rows = (
-        [number, *(f"{value:z.4f}" for value in place), *(f"{1000 * e:z.1f}" for e in errors)]
-        for number, (place, errors) in enumerate(zip(metres, small, strict=True))
-    )
-    headings = [column.format(axis) for column in columns for axis in "xyz"[: metres.shape[1]]]
-    return Table(["point", *headings], first_rows(rows, len(metres)), caption)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +71,7 @@ class TransformedPoints(Result):
         return design @ self._centred_covariance @ design.T + own
 
     def tables(self) -> list[Table]:
-        columns = ["{} (m)", "σ{} (mm)"]
-        return [_point_table(columns, self.points, self.std, self.accuracy_basis)]
+        return [point_table(range(len(self.points)), self.points, self.std, self.accuracy_basis)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,7 +188,7 @@ class HelmertFit(Result):
     def to_proj(self) -> str:
         """A PROJ string that does what `transform` does, with the axes in the same order."""
         terms = dict(zip("xyz", self.translation, strict=False))
-        angles, exact = ARCSECONDS * np.atleast_1d(self.rotation), ""
+        angles, exact = np.atleast_1d(self.rotation) / ARCSECOND, ""
         if len(angles) == 1:
             # PROJ's plane form turns the axes, and takes the scale as a factor.
             terms |= {"theta": -angles[0], "s": self.scale}
@@ -223,7 +212,7 @@ class HelmertFit(Result):
         stds = np.sqrt((slopes @ self.covariance @ slopes.T).diagonal().clip(0))
         values = [*self.translation, *np.atleast_1d(self.rotation), self.scale]
         lines = [(f"{axis}₀ (m)", 1.0, 4) for axis in "xyz"[:dimension]]
-        lines += [*((f"{name} (″)", ARCSECONDS, 4) for name in angles), ("scale", 1.0, 10)]
+        lines += [*((f"{name} (″)", 1 / ARCSECOND, 4) for name in angles), ("scale", 1.0, 10)]
         rows = [
             [name, f"{unit * value:z.{digits}f}", f"{unit * std:.{digits}f}"]
             for (name, unit, digits), value, std in zip(lines, values, stds, strict=True)
@@ -231,5 +220,5 @@ class HelmertFit(Result):
         note = "Adjusted common points. A residual is the transformed source minus the target."
         return [
             Table(["parameter", "value", "σ"], rows, f"{sense} {self.accuracy_basis}"),
-            _point_table(["{} (m)", "v{} (mm)"], self.adjusted, self.residuals, note),
+            point_table(range(len(self.adjusted)), self.adjusted, self.residuals, note, "v"),
         ]

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .checks import Array, require_dense_fits
+from .checks import Array, Rows, require_dense_fits
 from .least_squares import Solution, describe_sigma0, unit_sigmas
-from .levelling_input import Rows, read_lines
+from .levelling_input import read_lines
 from .levelling_network import LevellingNetwork
 from .levelling_routes import Loop
 from .levelling_systematic import (

@@ -1,18 +1,16 @@
 """Rows of levelling observations and known heights, checked and numbered."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .checks import Array, finite, listing, single
+from .checks import Array, Rows, finite, listing, single
 from .sparse_inverse import Indexes
-
-Rows: TypeAlias = Iterable[Sequence[Any]]
 
 # In metres. Outside this range a line's weight drowns in the rounding of the heights.
 SMALLEST_SIGMA, LARGEST_SIGMA = 1e-12, 1e12

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .levelling_input import Rows, read_lines
+from .checks import Rows
+from .levelling_input import read_lines
 from .tables import Result, Table, first_rows
 
 # For each benchmark, its neighbours and the row that leads to each.

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, listing
+from .checks import Array, Rows, listing
 from .datum import datum_fit, datum_motions, s_transform
 from .least_squares import UndeterminedError, describe_sigma0, solve, unit_sigmas
 from .network_faults import check_fit, loose_points, require_connected, require_datum
-from .network_model import PlaneNetwork, Rows
-from .tables import Result, Table, first_rows
+from .network_model import PlaneNetwork
+from .tables import Result, Table, point_table
 
 MAX_ITERATIONS = 50
 CONVERGED = 1e-10  # the last step, as a share of the network's extent
@@ -55,13 +55,8 @@ class NetworkAdjustment(Result):
         return np.sqrt(self.covariance.diagonal()).reshape(-1, 2)
 
     def tables(self) -> list[Table]:
-        rows = (
-            [name, f"{x:z.4f}", f"{y:z.4f}", f"{1000 * sx:.1f}", f"{1000 * sy:.1f}"]
-            for name, (x, y), (sx, sy) in zip(self.ids, self.points, self.std, strict=True)
-        )
-        columns = ["point", "x (m)", "y (m)", "σx (mm)", "σy (mm)"]
         note = describe_sigma0(self.sigma0, self.sigma0_used, self.redundancy)
-        return [Table(columns, first_rows(rows, len(self.ids)), note)]
+        return [point_table(self.ids, self.points, self.std, note)]
 
 
 def adjust_network(

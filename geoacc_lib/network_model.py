@@ -1,15 +1,13 @@
 """The observations of a plane network: read, checked and linearised."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import MAX_DENSE_ROWS, Array, finite, listing, require_dense_fits
-
-Rows: TypeAlias = Iterable[Sequence[Any]]
+from .checks import MAX_DENSE_ROWS, Array, Rows, finite, listing, require_dense_fits
 
 
 class PlaneNetwork:

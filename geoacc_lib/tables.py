@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from .checks import Array
+
 SHOWN_ROWS = 40
 
 
@@ -84,6 +86,19 @@ def first_rows(rows: Iterable[Sequence[object]], total: int) -> list[Sequence[ob
     if total > len(shown):
         shown.append([f"… {total - len(shown)} more", *[""] * (len(shown[0]) - 1)])
     return shown
+
+
+def point_table(
+    names: Iterable[object], points: Array, errors: Array, caption: str = "", symbol: str = "σ"
+) -> Table:
+    """Coordinates in metres, beside an error of each in millimetres."""
+    rows = (
+        [name, *(f"{value:z.4f}" for value in place), *(f"{1000 * e:z.1f}" for e in own)]
+        for name, place, own in zip(names, points, errors, strict=True)
+    )
+    axes = "xyz"[: points.shape[1]]
+    columns = ["point", *(f"{a} (m)" for a in axes), *(f"{symbol}{a} (mm)" for a in axes)]
+    return Table(columns, first_rows(rows, len(points)), caption)
 
 
 class Result:

@@ -14,7 +14,7 @@ from .checks import (
     single,
     standard_deviations,
 )
-from .tables import Result, Table, first_rows
+from .tables import Result, Table, point_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,7 @@ class Traverse(Result):
         return np.sqrt(self.covariance.diagonal()).reshape(-1, 2)
 
     def tables(self) -> list[Table]:
-        rows = (
-            [number, f"{x:z.4f}", f"{y:z.4f}", f"{1000 * sx:.1f}", f"{1000 * sy:.1f}"]
-            for number, (x, y, sx, sy) in enumerate(np.hstack([self.points, self.std]), start=1)
-        )
-        columns = ["point", "x (m)", "y (m)", "σx (mm)", "σy (mm)"]
-        return [Table(columns, first_rows(rows, len(self.points)))]
+        return [point_table(range(1, len(self.points) + 1), self.points, self.std)]
 
 
 def open_traverse(

@@ -19,7 +19,6 @@ from .text import (
     split,
 )
 
-ID_ROLES = ("id", "name", "number", "from", "to")
 AS_TITLE = "If it is a title or a note, begin the line with '# '."
 WEIGHT = re.compile(r"(?i)sigma|σ|st.?dev|std|weight|varian|[^a-z][mck]m\b")
 FRACTION = re.compile(r"(?<![\d.,])\d+[.,]\d+(?![.\d])|\d\.\d+,\d+\.\d")
