@@ -3,14 +3,20 @@
 Lengths are in metres and angles in radians; x points north, y east, and azimuths run clockwise.
 """
 
+from . import _aliases  # noqa: F401
+from ._core.checks import SurveyWarning
 from .angles import ARCSECOND, from_radians, to_radians
 from .area import ParcelArea, parcel_area, required_sigma
-from .checks import SurveyWarning
 from .datum import change_datum
-from .helmert import fit_helmert
-from .helmert_results import HelmertFit, TransformedPoints
-from .levelling import LevellingAdjustment, SystematicError, adjust_levelling
-from .levelling_routes import Loop, Loops, levelling_loops
+from .helmert import HelmertFit, TransformedPoints, fit_helmert
+from .levelling import (
+    LevellingAdjustment,
+    Loop,
+    Loops,
+    SystematicError,
+    adjust_levelling,
+    levelling_loops,
+)
 from .network import NetworkAdjustment, adjust_network
 from .readers import Points, read_levelling, read_points
 from .samples import sample_file

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .checks import finite
+from ._core.checks import finite
 
 ARCSECOND = math.pi / 648_000
 """One second of arc, in radians."""

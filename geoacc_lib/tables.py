@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from .checks import Array
+from ._core.checks import Array
 
 SHOWN_ROWS = 40
 

@@ -120,7 +120,13 @@ def run_changed_copy(folder, path, right, wrong, *arguments):
     ("paper", "path", "right", "wrong", "complaint"),
     [
         ("area", "book/area.md", "bar_Y + 2 * bar_Y.T", "bar_Y - 2 * bar_Y.T", "area (7) came out"),
-        ("area", "geoacc_lib/area.py", "[0.5, -0.5]", "[0.5, 0.5]", "library against formula"),
+        (
+            "area",
+            "geoacc_lib/area/parcel.py",
+            "[0.5, -0.5]",
+            "[0.5, 0.5]",
+            "library against formula",
+        ),
         ("area", "geoacc_lib/traverse.py", "[[-1], [1]]", "[[1], [1]]", "library against formula"),
         ("tolerance", "book/tolerance.md", "4, omega, D_phi + D_u", "4, omega, D_phi - D_u", "(4)"),
         ("tolerance", "geoacc_lib/tolerance.py", "k + 1 / k", "k - 1 / k", "FAILED: tolerance"),

@@ -11,10 +11,10 @@ from scipy.linalg import block_diag, null_space
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from geoacc_lib.checks import SurveyWarning
+from geoacc_lib import SurveyWarning
 from geoacc_lib.helmert import fit_helmert
 
-pytestmark = pytest.mark.filterwarnings("error::geoacc_lib.checks.SurveyWarning")
+pytestmark = pytest.mark.filterwarnings("error::geoacc_lib.SurveyWarning")
 
 ARCSECOND = np.radians(1 / 3600)
 SITE = np.array([(0, 0, 0), (900, 100, 300), (700, 800, -200), (-100, 600, 500), (300, 300, 90.0)])
@@ -376,7 +376,7 @@ def test_refusals(source, target, options, message):
 
 
 def test_no_convergence_is_refused(monkeypatch):
-    monkeypatch.setattr("geoacc_lib.helmert_adjustment.MAX_ITERATIONS", 1)
+    monkeypatch.setattr("geoacc_lib.helmert._adjustment.MAX_ITERATIONS", 1)
     with pytest.raises(ValueError, match="does not converge"):
         fit_helmert(PLANE, MOVED, source_sigma=0.01)
 

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from sampling import assert_covariance_matches
 from scipy import stats
 
-from geoacc_lib.levelling import adjust_levelling
-from geoacc_lib.levelling_routes import levelling_loops
+from geoacc_lib.levelling import adjust_levelling, levelling_loops
 
 TRUTH = {"A": 100.0, "B": 112.0, "C": 131.0, "D": 95.0, "E": 160.0}
 PAIRS = ["AB", "BC", "CD", "DA", "BD", "CA", "CE", "ED", "BE"]

@@ -10,9 +10,9 @@ from sampling import assert_covariance_matches
 from scipy import optimize
 
 from geoacc_lib import SurveyWarning, open_traverse, parcel_area
-from geoacc_lib import network as network_module
 from geoacc_lib.datum import change_datum
 from geoacc_lib.network import adjust_network
+from geoacc_lib.network import adjustment as network_module
 
 TOWN = {"A": (0, 0), "B": (40, 900), "C": (820, 1010), "D": (950, -60), "E": (430, 380)}
 KINDS = ("distances", "directions", "angles", "azimuths")

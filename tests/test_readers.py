@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geoacc_lib.checks import SurveyWarning
+from geoacc_lib import SurveyWarning
 from geoacc_lib.readers import read_levelling, read_points
 from geoacc_lib.samples import sample_file
 

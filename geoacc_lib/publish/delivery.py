@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..checks import listing
+from .._core.checks import listing
 
 RECEIPT = ".geoacc-files"
 """Lists what builds have written there, one "SHA-256 path" a line, as `sha256sum` does."""

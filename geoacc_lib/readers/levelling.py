@@ -5,7 +5,7 @@ from os import PathLike
 
 import numpy as np
 
-from ..checks import positive, single
+from .._core.checks import positive, single
 from .headings import LEVELLING_ROLES
 from .numbers import metres
 from .sheet import Sheet

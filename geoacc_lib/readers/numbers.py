@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..checks import Array, listing
+from .._core.checks import Array, listing
 from .headings import METRES
 from .sheet import AS_TITLE, Sheet
 from .text import NUMBER, is_number

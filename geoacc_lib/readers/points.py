@@ -6,7 +6,7 @@ from os import PathLike
 
 import numpy as np
 
-from ..checks import Array
+from .._core.checks import Array
 from ..tables import Result, Table, first_rows
 from .headings import POINT_ROLES
 from .numbers import metres

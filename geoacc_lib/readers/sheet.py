@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ..checks import SurveyWarning, listing
+from .._core.checks import SurveyWarning, listing
 from .headings import METRES, Heading, read_heading
 from .text import (
     SPACES,

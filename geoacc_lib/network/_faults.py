@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 from scipy import linalg, sparse
 
-from .checks import Array, SurveyWarning, listing
-from .datum import coincide
-from .network_model import PlaneNetwork
+from .._core.checks import Array, SurveyWarning, listing
+from ..datum import coincide
+from ._model import PlaneNetwork
 
 # A motion that the observations feel this much less than others is one they do not feel.
 UNFELT = 1e-7

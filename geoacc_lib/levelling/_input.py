@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .checks import Array, Rows, finite, listing, single
-from .sparse_inverse import Indexes
+from .._core.checks import Array, Rows, finite, listing, single
+from .._core.sparse_inverse import Indexes
 
 # In metres. Outside this range a line's weight drowns in the rounding of the heights.
 SMALLEST_SIGMA, LARGEST_SIGMA = 1e-12, 1e12

@@ -5,12 +5,12 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, SurveyWarning, coordinates, listing
-from .covariance import PointErrors, point_errors
-from .helmert_adjustment import adjust
-from .helmert_model import Similarity, closed_form
-from .helmert_results import HelmertFit
-from .least_squares import describe_sigma0, unit_sigmas
+from .._core.checks import Array, SurveyWarning, coordinates, listing
+from .._core.covariance import PointErrors, point_errors
+from .._core.least_squares import describe_sigma0, unit_sigmas
+from ._adjustment import adjust
+from ._model import Similarity, closed_form
+from .results import HelmertFit
 
 
 def fit_helmert(

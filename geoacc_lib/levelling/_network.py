@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .checks import Array, listing
-from .levelling_input import Lines
-from .sparse_inverse import SparseInverse
+from .._core.checks import Array, listing
+from .._core.sparse_inverse import SparseInverse
+from ._input import Lines
 
 
 class LevellingNetwork:

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .checks import Rows
-from .levelling_input import read_lines
-from .tables import Result, Table, first_rows
+from .._core.checks import Rows
+from ..tables import Result, Table, first_rows
+from ._input import read_lines
 
 # For each benchmark, its neighbours and the row that leads to each.
 Neighbours: TypeAlias = list[dict[int, int]]

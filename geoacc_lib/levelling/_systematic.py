@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .checks import MAX_DENSE_ROWS, Array, finite, listing
-from .least_squares import Solution, UndeterminedError, solve
-from .levelling_input import Lines, as_list, is_id, is_row, is_whole
-from .levelling_network import LevellingNetwork
-from .levelling_routes import Loop, route_name
+from .._core.checks import MAX_DENSE_ROWS, Array, finite, listing
+from .._core.least_squares import Solution, UndeterminedError, solve
+from ._input import Lines, as_list, is_id, is_row, is_whole
+from ._network import LevellingNetwork
+from .routes import Loop, route_name
 
 # A misclosure this small beside the terms that it sums is rounding.
 CLOSES = 1e-9

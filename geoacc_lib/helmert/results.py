@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .angles import ARCSECOND
-from .checks import Array, coordinates, require_dense_fits
-from .covariance import PointErrors, point_errors
-from .helmert_adjustment import Adjustment
-from .helmert_model import Similarity, carried
-from .tables import Result, Table, point_table
+from .._core.checks import Array, coordinates, require_dense_fits
+from .._core.covariance import PointErrors, point_errors
+from ..angles import ARCSECOND
+from ..tables import Result, Table, point_table
+from ._adjustment import Adjustment
+from ._model import Similarity, carried
 
 
 def _variances(blocks: Array) -> Array:

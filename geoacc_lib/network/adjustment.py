@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, Rows, listing
-from .datum import datum_fit, datum_motions, s_transform
-from .least_squares import UndeterminedError, describe_sigma0, solve, unit_sigmas
-from .network_faults import check_fit, loose_points, require_connected, require_datum
-from .network_model import PlaneNetwork
-from .tables import Result, Table, point_table
+from .._core.checks import Array, Rows, listing
+from .._core.least_squares import UndeterminedError, describe_sigma0, solve, unit_sigmas
+from ..datum import datum_fit, datum_motions, s_transform
+from ..tables import Result, Table, point_table
+from ._faults import check_fit, loose_points, require_connected, require_datum
+from ._model import PlaneNetwork
 
 MAX_ITERATIONS = 50
 CONVERGED = 1e-10  # the last step, as a share of the network's extent

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .boundary import Ring, read_rings
-from .checks import Array, finite, positive, single
-from .covariance import PointErrors, point_errors
-from .tables import Result, Table
+from .._core.checks import Array, finite, positive, single
+from .._core.covariance import PointErrors, point_errors
+from ..tables import Result, Table
+from ._boundary import Ring, read_rings
 
 
 @dataclass(frozen=True, eq=False)

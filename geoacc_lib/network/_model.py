@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import MAX_DENSE_ROWS, Array, Rows, finite, listing, require_dense_fits
+from .._core.checks import MAX_DENSE_ROWS, Array, Rows, finite, listing, require_dense_fits
 
 
 class PlaneNetwork:

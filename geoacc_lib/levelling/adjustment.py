@@ -9,18 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .checks import Array, Rows, require_dense_fits
-from .least_squares import Solution, describe_sigma0, unit_sigmas
-from .levelling_input import read_lines
-from .levelling_network import LevellingNetwork
-from .levelling_routes import Loop
-from .levelling_systematic import (
+from .._core.checks import Array, Rows, require_dense_fits
+from .._core.least_squares import Solution, describe_sigma0, unit_sigmas
+from ..tables import Result, Table, first_rows
+from ._input import read_lines
+from ._network import LevellingNetwork
+from ._systematic import (
     estimate_errors,
     impose_conditions,
     read_conditions,
     read_systematic,
 )
-from .tables import Result, Table, first_rows
+from .routes import Loop
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import Array, listing
-from .helmert_model import Similarity, carried
-from .least_squares import UndeterminedError, solve
+from .._core.checks import Array, listing
+from .._core.least_squares import UndeterminedError, solve
+from ._model import Similarity, carried
 
 MAX_ITERATIONS = 300
 

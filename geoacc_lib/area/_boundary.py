@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Array, SurveyWarning, coordinates, listing
+from .._core.checks import Array, SurveyWarning, coordinates, listing
 
 # Parts that share an edge overlap by slivers once their coordinates are rounded.
 SLIVER_SHARE = 1e-6

@@ -1,0 +1,6 @@
+"""Helmert transformations in the plane and in space."""
+
+from .fit import fit_helmert
+from .results import HelmertFit, TransformedPoints
+
+__all__ = ["HelmertFit", "TransformedPoints", "fit_helmert"]

@@ -1,0 +1,13 @@
+"""Levelling networks, their loops and their systematic errors."""
+
+from .adjustment import LevellingAdjustment, SystematicError, adjust_levelling
+from .routes import Loop, Loops, levelling_loops
+
+__all__ = [
+    "LevellingAdjustment",
+    "Loop",
+    "Loops",
+    "SystematicError",
+    "adjust_levelling",
+    "levelling_loops",
+]
