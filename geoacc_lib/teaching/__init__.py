@@ -4,6 +4,7 @@ from .agreement import agree, half_last_digit
 from .answers import answer_box
 from .explorer import Explorer, Slider
 from .figures import show
+from .mismatch import check
 from .output import say, show_math, table
 from .plots import (
     BLUE,
@@ -27,7 +28,7 @@ from .verdicts import Audit
 
 __all__ = [
     "ANY_SIZE", "BLUE", "EXACT", "GREEN", "GREY", "INK", "NUMERIC", "ORANGE", "PURPLE", "RED",
-    "SKY", "Audit", "Explorer", "Slider", "agree", "answer_box", "at_size", "cross_check",
-    "draw_ellipses", "draw_parcel", "figure", "half_last_digit", "legend_below", "map_axes",
-    "plot_points", "require_close", "say", "show", "show_math", "simulate", "table",
+    "SKY", "Audit", "Explorer", "Slider", "agree", "answer_box", "at_size", "check",
+    "cross_check", "draw_ellipses", "draw_parcel", "figure", "half_last_digit", "legend_below",
+    "map_axes", "plot_points", "require_close", "say", "show", "show_math", "simulate", "table",
 ]  # fmt: skip

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, finite
+from .._core.checks import Array, finite
 from ..tables import Table
+from .mismatch import mismatch
 from .output import table
 
 STANDARD_ERRORS = 4.0
@@ -21,10 +22,10 @@ def simulate(survey: Callable[[np.random.Generator], ArrayLike], runs: int, seed
 
 
 def require_close(what: str, value: Any, expected: Any, rtol: float = 1e-6) -> None:
-    """Stop the chapter unless two routes agree, relative to the largest expected value."""
+    """Check that two routes agree, relative to the largest expected value."""
     ours, theirs = finite(what, value), finite(what, expected)
     if not (np.abs(ours - theirs) <= rtol * np.abs(theirs).max()).all():
-        raise ValueError(f"{what}: {ours} differs from {theirs}. One of the two routes is wrong.")
+        mismatch(f"{what}: one route gives {ours}, and the other {theirs}.")
 
 
 def cross_check(
@@ -34,7 +35,7 @@ def cross_check(
     digits: int = 3,
     statistic: str = "std",
 ) -> Table:
-    """Set formula, library and simulation side by side, and raise if they disagree.
+    """Set formula, library and simulation side by side, and check that they agree.
 
     Each case is (formula, library, simulated results). The first two predict the results'
     standard deviation, or with statistic="mean" their mean.
@@ -49,7 +50,7 @@ def cross_check(
         simulated = spread if statistic == "std" else sample.mean()
         noise = spread / np.sqrt(len(sample) * (2 if statistic == "std" else 1))
         if abs(simulated - formula) > STANDARD_ERRORS * noise:
-            raise ValueError(
+            mismatch(
                 f"{name}: the simulation gives {simulated:g} ± {noise:.2g}, but the formula "
                 f"{formula:g}. Check that both describe the same measurements."
             )
