@@ -44,6 +44,7 @@ def assert_matches_dense_inverse(links, anchors):
     inverse = SparseInverse(links, anchors)
     np.testing.assert_allclose(inverse.diagonal(), dense.diagonal(), rtol=1e-9)
     np.testing.assert_allclose(inverse.times(np.eye(len(anchors))), dense, rtol=1e-9, atol=1e-12)
+    np.testing.assert_allclose(inverse.entries(*links.nonzero()), dense[links.nonzero()], rtol=1e-9)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -82,3 +83,9 @@ def test_too_interwoven_a_network_is_refused(monkeypatch):
     pairs = SHAPES["every pair"]
     with pytest.raises(ValueError, match="110 × 110.*in parts"):
         SparseInverse(links_of(pairs, np.ones(len(pairs))), np.ones(110))
+
+
+def test_an_entry_that_the_elimination_never_forms_is_refused():
+    inverse = SparseInverse(links_of(chain(400), np.ones(399)), np.ones(400))
+    with pytest.raises(ValueError, match="No observation links"):
+        inverse.entries(np.zeros(400, int), np.arange(400))

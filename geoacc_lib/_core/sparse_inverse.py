@@ -1,24 +1,20 @@
-"""Solve and invert the normal matrix of a large levelling network without forming its inverse.
+"""Solve with a large normal matrix, and pick entries of its inverse, without forming the inverse.
 
-The matrix is given as a network: `links[i, j]` is the weight between two unknown heights, and
-`anchors[i]` the weight that ties one to the known heights, so N = diag(links·1 + anchors) − links.
-Eliminating some unknowns leaves a smaller network of the same kind, whose weights are sums of
-positive terms. Nothing is subtracted, so a weak line is never rounded away beside a strong one.
+The unknowns are eliminated a block at a time. Going back through the blocks then gives the
+cofactors of each from those of its border (selected inversion). That part, `BlockInverse`, serves
+any network. `SparseInverse` eliminates for levelling, and `sparse_qr.py` for plane networks.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import lapack
-from scipy.sparse.linalg import spilu
 
 from .checks import Array, require_dense_fits
-
-Indexes: TypeAlias = NDArray[np.intp]
+from .ordering import Indexes, elimination_blocks
 
 # Unknowns eliminated at once: enough to keep the time in LAPACK and out of Python's loops.
 BLOCK_SIZE = 64
@@ -27,26 +23,21 @@ SMALLEST_PIVOT = 1e-5
 
 
 @dataclass(frozen=True)
-class _Block:
+class Block:
+    """One step of an elimination. Unknowns are numbered in the order in which they go."""
+
     own: slice  # the unknowns eliminated in this step
     border: Indexes  # the later unknowns to which they are linked by then
     parent: int  # the next block to touch the border, or −1
     inverse: Array  # the cofactors of `own` with the border held fixed
-    shares: Array  # how far each of `own` follows each border height
+    shares: Array  # how far each of `own` follows each unknown of the border
 
 
-class SparseInverse:
-    """N⁻¹ of a network in which every unknown is linked, directly or not, to an anchor.
+class BlockInverse:
+    """N⁻¹, held as the steps that eliminate the unknowns in the given `order`."""
 
-    >>> chain = SparseInverse(sparse.csr_array([[0.0, 1.0], [1.0, 0.0]]), np.array([1.0, 0.0]))
-    >>> chain.diagonal().round(12).tolist()
-    [1.0, 2.0]
-    """
-
-    def __init__(self, links: sparse.csr_array, anchors: Array) -> None:
-        self._order, starts = _elimination_blocks(links)
-        later = sparse.triu(links[self._order][:, self._order], format="csr")
-        self._blocks = _eliminate(later, anchors[self._order], starts)
+    def __init__(self, order: Indexes, blocks: list[Block]) -> None:
+        self._order, self._place, self._blocks = order, np.argsort(order), blocks
 
     def times(self, columns: Array) -> Array:
         """N⁻¹·columns."""
@@ -56,31 +47,68 @@ class SparseInverse:
         for block in reversed(self._blocks):
             own = block.own
             values[own] = block.inverse @ values[own] + block.shares @ values[block.border]
-        return values[np.argsort(self._order)]
+        return values[self._place]
 
     def diagonal(self) -> Array:
-        """The diagonal of N⁻¹. A block needs only its border's cofactors, which its parent has."""
+        """The diagonal of N⁻¹."""
+        return self.entries(np.arange(len(self._order)), np.arange(len(self._order)))
+
+    def entries(self, rows: Indexes, columns: Indexes) -> Array:
+        """N⁻¹[rows, columns], for the diagonal and for pairs that an observation links."""
+        first, second = np.sort(self._place[np.array([rows, columns], np.intp)], axis=0)
+        by_first = np.argsort(first, kind="stable")
+        in_order = first[by_first]
+        found = np.empty(len(first))
+        for own, front, cofactors in self._fronts():
+            asked = by_first[slice(*in_order.searchsorted([own.start, own.stop]))]
+            at = front[:-1].searchsorted(second[asked])
+            if (front[at] != second[asked]).any():
+                raise ValueError("No observation links a pair that was asked for. Use times().")
+            found[asked] = cofactors[first[asked] - own.start, at]
+        return found
+
+    def _fronts(self) -> Iterator[tuple[slice, Indexes, Array]]:
+        """Each block's cofactors with itself and its border. Its parent has the border's own."""
         children = defaultdict(list)
         for block_number, block in enumerate(self._blocks):
             children[block.parent].append(block_number)
-        diagonal = np.empty(len(self._order))
         waiting = [(root, np.empty((0, 0))) for root in children[-1]]
         while waiting:
             block_number, outer = waiting.pop()
             block = self._blocks[block_number]
+            size = len(block.inverse)
+            front = np.concatenate([np.arange(block.own.start, block.own.stop), block.border])
             mixed = block.shares @ outer
-            inner = block.inverse + mixed @ block.shares.T
-            diagonal[self._order[block.own]] = inner.diagonal()
-            if children[block_number]:
-                front = np.r_[block.own, block.border]
-                cofactors = np.block([[inner, mixed], [mixed.T, outer]])
-                for child in children[block_number]:
-                    at = front.searchsorted(self._blocks[child].border)
-                    waiting.append((child, cofactors.take(at, 0).take(at, 1)))
-        return diagonal
+            cofactors = np.empty((len(front), len(front)))
+            cofactors[:size, :size] = block.inverse + mixed @ block.shares.T
+            cofactors[:size, size:], cofactors[size:, :size] = mixed, mixed.T
+            cofactors[size:, size:] = outer
+            yield block.own, front, cofactors
+            for child in children[block_number]:
+                at = front.searchsorted(self._blocks[child].border)
+                waiting.append((child, cofactors.take(at, 0).take(at, 1)))
 
 
-def _eliminate(later: sparse.csr_array, anchors: Array, starts: list[int]) -> list[_Block]:
+class SparseInverse(BlockInverse):
+    """N⁻¹ of a levelling network in which every unknown is linked, directly or not, to an anchor.
+
+    `links[i, j]` is the weight between two unknown heights, and `anchors[i]` the weight that ties
+    one to the known heights, so N = diag(links·1 + anchors) − links. Eliminating some unknowns
+    leaves a smaller network of the same kind, whose weights are sums of positive terms. Nothing
+    is subtracted, so a weak line is never rounded away beside a strong one.
+
+    >>> chain = SparseInverse(sparse.csr_array([[0.0, 1.0], [1.0, 0.0]]), np.array([1.0, 0.0]))
+    >>> chain.diagonal().round(12).tolist()
+    [1.0, 2.0]
+    """
+
+    def __init__(self, links: sparse.csr_array, anchors: Array) -> None:
+        order, starts = elimination_blocks(links, BLOCK_SIZE)
+        later = sparse.triu(links[order][:, order], format="csr")
+        super().__init__(order, _eliminate(later, anchors[order], starts))
+
+
+def _eliminate(later: sparse.csr_array, anchors: Array, starts: list[int]) -> list[Block]:
     """Eliminate block after block, each on a small dense matrix (the multifrontal method)."""
     blocks = []
     rows = later.tocoo().row
@@ -106,7 +134,7 @@ def _eliminate(later: sparse.csr_array, anchors: Array, starts: list[int]) -> li
         anchors[border] += anchors[own] @ shares
         parent = int(block_of[border[0]]) if len(border) else -1
         inherited[parent].append((border, weights[size:, size:] + outward.T @ shares))
-        blocks.append(_Block(own, border, parent, inverse, shares))
+        blocks.append(Block(own, border, parent, inverse, shares))
     return blocks
 
 
@@ -128,54 +156,3 @@ def _dense_inverse(links: Array, anchors: Array) -> Array:
     )
     mixed = shares @ last
     return np.block([[first + mixed @ shares.T, mixed], [mixed.T, last]])
-
-
-def _elimination_blocks(links: sparse.csr_array) -> tuple[Indexes, list[int]]:
-    """An order of elimination that keeps the borders short, and where each block starts in it."""
-    order = _minimum_degree_order(links)
-    count = len(order)
-    # A block gathers neighbouring branches of the elimination tree, which share their border.
-    leaders, sizes, last_child = list(range(count)), [1] * count, [-1] * (count + 1)
-    for unknown, parent in enumerate(_elimination_tree(links[order][:, order])):
-        for branch in (last_child[unknown], last_child[parent]):
-            if branch >= 0 and sizes[branch] + sizes[unknown] <= BLOCK_SIZE:
-                leaders[branch] = unknown
-                sizes[unknown] += sizes[branch]
-        last_child[parent] = unknown
-    for unknown in reversed(range(count)):
-        leaders[unknown] = leaders[leaders[unknown]]
-    block_sizes = np.unique(leaders, return_counts=True)[1]
-    return order[np.argsort(leaders, kind="stable")], [0, *block_sizes.cumsum().tolist()]
-
-
-def _minimum_degree_order(links: sparse.csr_array) -> Indexes:
-    """Unknowns with few links first. Hubs go last unasked: ranking them takes quadratic time."""
-    degrees = np.diff(links.indptr)
-    is_hub = degrees > 10 * np.sqrt(len(degrees))
-    order = np.flatnonzero(~is_hub)
-    if len(order) > BLOCK_SIZE:
-        pattern = (sparse.diags_array(degrees + 1.0) - links.sign())[order][:, order]
-        # SciPy gives this ordering only with a factorisation, so ask for one that drops all it can.
-        sketch = spilu(
-            pattern.tocsc(),
-            drop_tol=1,
-            permc_spec="MMD_AT_PLUS_A",
-            relax=1,
-            panel_size=1,
-            options={"SymmetricMode": True},
-        )
-        order = order[np.argsort(sketch.perm_c)]
-    return np.concatenate([order, np.flatnonzero(is_hub)])
-
-
-def _elimination_tree(links: sparse.csr_array) -> list[int]:
-    """For each unknown, the first later one that its elimination touches; past the end if none."""
-    count = links.shape[0]
-    parents, tops = [count] * count, list(range(count))
-    earlier = sparse.tril(links, format="coo")
-    for unknown, branch in zip(earlier.row.tolist(), earlier.col.tolist(), strict=True):
-        while tops[branch] != branch:
-            tops[branch], branch = unknown, tops[branch]
-        if branch != unknown:
-            parents[branch] = tops[branch] = unknown
-    return parents
