@@ -1,10 +1,15 @@
 """Tables of results as HTML, Markdown and plain text, with every cell kept as text."""
 
+import csv
 import html
+import io
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import islice
+from numbers import Real
+from os import PathLike
 from typing import Any
 
 from ._core.checks import Array
@@ -14,19 +19,45 @@ SHOWN_ROWS = 40
 
 @dataclass(frozen=True)
 class Table:
-    """Rows under column headings. A notebook shows it as a table, and so does `print`."""
+    """Rows under column headings. A notebook shows it as a table, and so does `print`.
+
+    Where the cells are rounded for reading, `exact` makes the table that `to_csv` saves instead.
+    """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
     caption: str = ""
+    exact: Callable[[], "Table"] | None = field(default=None, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        # An iterator, such as zip(...), would be used up by the first look at it.
+        if isinstance(self.columns, Iterator):
+            object.__setattr__(self, "columns", list(self.columns))
+        if isinstance(self.rows, Iterator) or any(isinstance(r, Iterator) for r in self.rows):
+            object.__setattr__(self, "rows", [list(row) for row in self.rows])
         for row in self.rows:
             if len(row) != len(self.columns):
                 raise ValueError(
                     f"The row {list(row)} has {len(row)} cells under {len(self.columns)} "
                     "headings. Give one cell a heading."
                 )
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Save every row in a new UTF-8 file. A file that exists is never overwritten."""
+        table = self.exact() if self.exact else self
+        rows = table.rows.whole if isinstance(table.rows, _FirstRows) else table.rows
+        text = io.StringIO()
+        writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerows(map(csv_cell, row) for row in [table.columns, *rows])
+        # Without the mark at its start, Excel reads UTF-8 in the local code page.
+        content = text.getvalue().encode("utf-8-sig")
+        try:
+            with open(path, "xb") as file:
+                file.write(content)
+        except FileExistsError:
+            raise ValueError(f"{path} exists already. Give another name, or remove it.") from None
+        except (FileNotFoundError, NotADirectoryError):
+            raise ValueError(f"The folder of {path} does not exist. Create it first.") from None
 
     def as_html(self, cell: object) -> str:
         """One cell, heading or caption as HTML."""
@@ -80,25 +111,68 @@ def escape_markdown(text: str) -> str:
     return re.sub(r"([\\`*_{}\[\]<>|$&#~!:@])", r"\\\1", " ".join(text.split()))
 
 
+def csv_cell(value: object) -> object:
+    """A cell for `csv.writer` that no spreadsheet will run as a formula.
+
+    Numbers keep every digit. Text that begins as a formula does gets an apostrophe in front.
+
+    >>> [csv_cell(cell) for cell in ("007", "=A1", "-B2", "−1.50", -0.25, None)]
+    ['007', "'=A1", "'-B2", '-1.50', -0.25, '']
+    """
+    if isinstance(value, Real):
+        return value.item() if hasattr(value, "item") else value
+    text = "" if value is None else str(value)
+    if re.fullmatch(r"[-−+]?\d+(\.\d+)?(e[-−+]?\d+)?", text):
+        return text.replace("−", "-")
+    return f"'{text}" if re.match(r"'*(\s*[-=+@－＝＋＠]|[\t\r\n])", text) else text
+
+
+class _FirstRows(list[Sequence[object]]):
+    """The rows that are shown. The others are formatted only if `whole` is asked for."""
+
+    def __init__(self, rows: Iterable[Sequence[object]], total: int) -> None:
+        self._rest = iter(rows)
+        super().__init__(islice(self._rest, SHOWN_ROWS))
+        if total > len(self):
+            self.append([f"… {total - len(self)} more", *[""] * (len(self[0]) - 1)])
+
+    @cached_property
+    def whole(self) -> list[Sequence[object]]:
+        return [*self[:SHOWN_ROWS], *self._rest]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _FirstRows, (self.whole, len(self.whole))
+
+
 def first_rows(rows: Iterable[Sequence[object]], total: int) -> list[Sequence[object]]:
     """The rows worth showing of a long result, and a last one that counts the rest."""
-    shown = list(islice(rows, SHOWN_ROWS))
-    if total > len(shown):
-        shown.append([f"… {total - len(shown)} more", *[""] * (len(shown[0]) - 1)])
-    return shown
+    return _FirstRows(rows, total)
+
+
+def exact_table(columns: dict[str, Iterable[object]]) -> Callable[[], Table]:
+    """The `exact` of a table, from its unrounded columns by heading."""
+    return partial(_from_columns, columns)
+
+
+def _from_columns(columns: dict[str, Iterable[object]]) -> Table:
+    return Table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def point_table(
     names: Iterable[object], points: Array, errors: Array, caption: str = "", symbol: str = "σ"
 ) -> Table:
     """Coordinates in metres, beside an error of each in millimetres."""
+    names = [str(name) for name in names]
     rows = (
         [name, *(f"{value:z.4f}" for value in place), *(f"{1000 * e:z.1f}" for e in own)]
         for name, place, own in zip(names, points, errors, strict=True)
     )
     axes = "xyz"[: points.shape[1]]
     columns = ["point", *(f"{a} (m)" for a in axes), *(f"{symbol}{a} (mm)" for a in axes)]
-    return Table(columns, first_rows(rows, len(points)), caption)
+    word = "sigma " if symbol == "σ" else symbol
+    headings = ["point", *(f"{prefix}{axis} (m)" for prefix in ("", word) for axis in axes)]
+    exact = exact_table(dict(zip(headings, [names, *points.T, *errors.T], strict=True)))
+    return Table(columns, first_rows(rows, len(points)), caption, exact=exact)
 
 
 class Result:
@@ -107,6 +181,13 @@ class Result:
     def tables(self) -> list[Table]:
         """The result, laid out for reading."""
         raise NotImplementedError
+
+    def to_csv(self, path: str | PathLike[str], table: int = 0) -> None:
+        """Save one of `tables()` in a new file, with all its rows and digits."""
+        tables = self.tables()
+        if table not in range(len(tables)):
+            raise ValueError(f"table is {table!r}. Give a number from 0 to {len(tables) - 1}.")
+        tables[table].to_csv(path)
 
     def _repr_html_(self) -> str:
         return "".join(table._repr_html_() for table in self.tables())

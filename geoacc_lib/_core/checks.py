@@ -1,13 +1,19 @@
 """Checks on input that every topic shares."""
 
+import inspect
+import math
+import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Rows: TypeAlias = Iterable[Sequence[Any]]
+Value = TypeVar("Value")
 
 MAX_DENSE_ROWS = 10_000
 """The most rows that a dense square matrix may have; at this size it takes 800 MB."""
@@ -18,6 +24,65 @@ LARGEST = 1e30
 
 class SurveyWarning(UserWarning):
     """The input is valid, but is probably not what was meant."""
+
+
+def warn(message: str) -> None:
+    """Give a SurveyWarning that points at the caller's line, however deep in the library it is."""
+    package, frame, level = __name__.partition(".")[0], inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (package, "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, SurveyWarning, stacklevel=level)
+
+
+def is_id(value: Any) -> bool:
+    """Text that is not blank is an id, and so is a finite number."""
+    if isinstance(value, str):
+        return bool(value.strip())
+    if isinstance(value, float | np.floating):
+        return math.isfinite(value)
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
+def id_text(value: Any) -> str:
+    """The text by which ids are matched. A table of numbers turns 7 into 7.0, so that is 7 too.
+
+    >>> [id_text(name) for name in (7, "7", np.int8(7), 7.0, "007")]
+    ['7', '7', '7', '7', '007']
+    """
+    is_whole_float = isinstance(value, float | np.floating) and float(value).is_integer()
+    return str(int(value) if is_whole_float else value)
+
+
+def unique_ids(name: str, given: Iterable[Any]) -> tuple[str, ...]:
+    """The `id_text` of each id in a list that may name no point twice."""
+    ids = tuple(map(id_text, given))
+    if twice := [point for point, times in Counter(ids).items() if times > 1]:
+        raise ValueError(f"{name} has the duplicate id {listing(twice)}. List each point once.")
+    return ids
+
+
+class ById(dict[Any, Value]):
+    """A finished dict of results in which an id is found however it is written.
+
+    >>> ById({7: 102.5})["7"], 7.0 in ById({"7": 102.5})
+    (102.5, True)
+    """
+
+    @cached_property
+    def _spellings(self) -> dict[str, Any]:
+        return {id_text(key): key for key in self}
+
+    def __missing__(self, key: Any) -> Value:
+        if key not in self:
+            raise KeyError(key)
+        return self[self._spellings[id_text(key)]]
+
+    def __contains__(self, key: Any) -> bool:
+        has = super().__contains__
+        return has(key) or has(self._spellings.get(id_text(key), key))
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return self[key] if key in self else default  # noqa: SIM401
 
 
 def listing(items: Iterable[Any], most: int = 8) -> str:
