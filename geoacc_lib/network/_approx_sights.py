@@ -1,0 +1,122 @@
+"""The observations of a plane network, arranged by point for finding approximate coordinates.
+
+A place is the complex number x + iy, so that a direction is a number of modulus one, and turning
+it is a product.
+"""
+
+import cmath
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .._core.checks import Rows
+
+# Approximate coordinates gain nothing from finer sigmas, and the equations would lose digits.
+FINEST_LENGTH = 1e-4
+FINEST_ANGLE = 1e-6
+
+
+class Length(NamedTuple):
+    value: float
+    sigma: float
+
+
+class Ray(NamedTuple):
+    turn: complex
+    sigma: float
+
+
+@dataclass(eq=False)
+class Bundle:
+    """Rays from one station that share a zero direction. For azimuths the zero is north."""
+
+    station: str
+    rays: dict[str, Ray]
+    is_north: bool = False
+
+
+class Sights:
+    """For each point: its distances, its own bundles, the bundles that see it, its neighbours."""
+
+    def __init__(self, distances: Rows, directions: Rows, angles: Rows, azimuths: Rows) -> None:
+        self.lengths: dict[str, dict[str, Length]] = defaultdict(dict)
+        self.bundles: dict[str, list[Bundle]] = defaultdict(list)
+        self.seen_by: dict[str, list[Bundle]] = defaultdict(list)
+        self.neighbours: dict[str, dict[str, None]] = defaultdict(dict)  # sets that keep an order
+
+        repeats = defaultdict(list)
+        for start, end, value, sigma in distances:
+            repeats[min(start, end), max(start, end)].append((value, max(sigma, FINEST_LENGTH)))
+        for (start, end), found in repeats.items():
+            median = Length(*sorted(found)[len(found) // 2])
+            self.lengths[start][end] = self.lengths[end][start] = median
+            self._join(start, end)
+
+        sets: dict[str, dict[object, dict[str, Ray]]] = defaultdict(lambda: defaultdict(dict))
+        for station, target, value, sigma, *label in directions:
+            sets[station]["set", *label][target] = _ray(value, sigma)
+        for number, (station, back, fore, value, sigma) in enumerate(angles):
+            sets[station]["angle", number] = {back: _ray(0, sigma), fore: _ray(value, sigma)}
+        for station, own in sets.items():
+            for rays in _merge(list(own.values())):
+                self._add(Bundle(station, rays))
+
+        north: dict[str, dict[str, Ray]] = defaultdict(dict)
+        for start, end, value, sigma in azimuths:
+            north[start][end], north[end][start] = _ray(value, sigma), _ray(value + cmath.pi, sigma)
+        for station, rays in north.items():
+            self._add(Bundle(station, rays, is_north=True))
+
+    def has_ray(self, start: str, end: str) -> bool:
+        """Whether either point was sighted from the other."""
+        pairs = (start, end), (end, start)
+        return any(target in own.rays for station, target in pairs for own in self.bundles[station])
+
+    def _add(self, bundle: Bundle) -> None:
+        self.bundles[bundle.station].append(bundle)
+        for target in bundle.rays:
+            self.seen_by[target].append(bundle)
+            self._join(bundle.station, target)
+
+    def _join(self, start: str, end: str) -> None:
+        self.neighbours[start][end] = self.neighbours[end][start] = None
+
+
+def middle(turns: Sequence[complex]) -> complex:
+    """The direction nearest to the others, which a blunder cannot drag. Longer ones count more."""
+    units = [turn / abs(turn) for turn in turns]
+    pairs = list(zip(units, map(abs, turns), strict=True))
+    return min(units, key=lambda unit: sum(size * abs(unit - other) for other, size in pairs))
+
+
+def _ray(value: float, sigma: float) -> Ray:
+    return Ray(cmath.rect(1, value), max(sigma, FINEST_ANGLE))
+
+
+def _merge(sets: list[dict[str, Ray]]) -> list[dict[str, Ray]]:
+    """Turn the sets of one station that share a target onto one zero."""
+    holders = defaultdict(list)
+    for number, rays in enumerate(sets):
+        for target in rays:
+            holders[target].append(number)
+    merged, taken = [], set()
+    for first in range(len(sets)):
+        if first in taken:
+            continue
+        taken.add(first)
+        readings: dict[str, list[Ray]] = defaultdict(list)
+        queue = [first]
+        for number in queue:
+            rays = sets[number]
+            shared = [readings[t][0].turn / ray.turn for t, ray in rays.items() if t in readings]
+            zero = middle(shared[:7]) if shared else 1
+            for target, ray in rays.items():
+                readings[target].append(Ray(ray.turn * zero, ray.sigma))
+                joining = [other for other in holders.pop(target, ()) if other not in taken]
+                taken.update(joining)
+                queue += joining
+        merged.append(
+            {t: Ray(middle([r.turn for r in own[:7]]), own[0].sigma) for t, own in readings.items()}
+        )
+    return merged

@@ -1,0 +1,244 @@
+"""Approximate coordinates for the points of a plane network that have none.
+
+Points are placed one by one from those already known. Where that stops, as in a traverse with no
+orientation, a piece is built in a local system and fitted onto the known points that it reaches.
+"""
+
+import warnings
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.checks import Array, Rows, SurveyWarning, listing
+from ._approx_frame import Frame
+from ._approx_loci import Arc, Circle, cost, cross, misfits
+from ._approx_sights import Sights
+
+Places = dict[str, complex]
+
+COMMON = 6  # known points that are enough to fit a local piece on
+LOOK_AHEAD = 12  # points placed on trial, to tell two solutions apart
+CLEARLY = 3.0  # the difference in cost that tells them apart
+UNSCALED = 1000.0  # the length in m given to the first sight of a piece that has no distance
+
+
+def locate(
+    points: Mapping[str, ArrayLike | None],
+    distances: Rows,
+    directions: Rows,
+    angles: Rows,
+    azimuths: Rows,
+) -> dict[str, Array]:
+    """The [x, y] of every point that has coordinates or can be given some, in the order given.
+
+    The rows are those of `adjust_network`, already checked. A point that cannot be located, or
+    has two positions that fit equally well, is left out and named in a SurveyWarning. With fewer
+    than two given points, what the observations leave open of the system is chosen freely.
+
+    >>> polar = [("A", "B", 0.0, 1e-5), ("A", "P", np.pi / 2, 1e-5)]
+    >>> rough = {"A": [0, 0], "B": [100, 0], "P": None}
+    >>> (locate(rough, [("A", "P", 30.0, 0.002)], polar, [], [])["P"].round(3) + 0).tolist()
+    [0.0, 30.0]
+    """
+    given = {name: np.asarray(xy, float) for name, xy in points.items() if xy is not None}
+    if len(given) == len(points):
+        return given
+    sights = Sights(distances, directions, angles, azimuths)
+    frame = Frame(sights)
+    frame.hold({name: complex(*xy) for name, xy in given.items() if sights.neighbours[name]})
+    _extend(frame)
+    while _attach_pieces(frame):
+        pass
+    frame.refine(len(frame.computed), steps=8)
+    for message in _explain(frame, [p for p in points if p not in given and p not in frame.places]):
+        warnings.warn(message, SurveyWarning, stacklevel=3)
+    found = {name: np.array([z.real, z.imag]) for name, z in frame.places.items()} | given
+    return {name: found[name] for name in points if name in found}
+
+
+def _extend(frame: Frame) -> None:
+    """Grow the frame, also past points with two positions that the next points decide between."""
+    frame.grow()
+    size = 0
+    while size < len(frame.places):
+        size = len(frame.places)
+        for point in list(frame.twofold):
+            if chosen := _choose(frame, [{point: z} for z in frame.twofold.get(point, ())]):
+                frame.add(chosen)
+                frame.grow()
+
+
+def _choose(frame: Frame, options: list[Places]) -> Places | None:
+    """The only option, or the one of two that fits clearly better once it is built upon."""
+    if len(options) < 2:
+        return options[0] if options else None
+    trials = [frame.trial(), frame.trial()]
+    for trial, option in zip(trials, options, strict=True):
+        trial.add(option)
+        trial.grow(LOOK_AHEAD)
+    reached = dict.fromkeys(p for trial in trials for p in [*trial.computed, *trial.twofold])
+    shared = [p for p in reached if all(len(trial.loci(p)) > 1 for trial in trials)]
+    first, second = (sum(_strain(trial, point) for point in shared) for trial in trials)
+    if abs(first - second) < CLEARLY + 0.2 * min(first, second):
+        return None
+    return options[0] if first < second else options[1]
+
+
+def _strain(frame: Frame, point: str) -> float:
+    """How badly the point's observations fit where it is, or at best could be."""
+    loci = frame.loci(point)
+    return cost(misfits(loci, frame.places[point])) if point in frame.places else cross(loci).cost
+
+
+def _attach_pieces(frame: Frame) -> bool:
+    """Build local pieces, and add those that can be fitted on. Say whether there were any."""
+    size, loose = len(frame.places), []
+    pieces_of: dict[str, set[int]] = {}
+    for number, (start, end) in enumerate(_seeds(frame.sights)):
+        is_done = start in frame.places and end in frame.places
+        if is_done or pieces_of.get(start, set()) & pieces_of.get(end, set()):
+            continue
+        piece = _build_piece(frame, start, end)
+        options = _fit_piece(frame, piece)
+        if chosen := _choose(frame, options):
+            frame.add(chosen)
+            _extend(frame)
+            continue
+        loose.append(piece)
+        for point in piece.places:
+            pieces_of.setdefault(point, set()).add(number)
+        for point in options[0] if options else ():
+            frame.twofold[point] = tuple(option[point] for option in options)
+    if len(frame.places) < 2:
+        _adopt(frame, [piece for piece in loose if all(p in piece.places for p in frame.places)])
+    return len(frame.places) > size
+
+
+def _seeds(sights: Sights) -> list[tuple[str, str]]:
+    """The sights to start a piece from, best first: with a distance, a direction, and company."""
+    ranks = {}
+    for start, others in list(sights.neighbours.items()):
+        for end in others:
+            if (end, start) not in ranks:
+                kinds = end in sights.lengths[start], sights.has_ray(start, end)
+                company = min(len(others), len(sights.neighbours[end]))
+                if all(kinds) or company > 1 or len(sights.neighbours) == 2:
+                    ranks[start, end] = all(kinds), kinds[0], company
+    return sorted(ranks, key=ranks.__getitem__, reverse=True)
+
+
+def _build_piece(frame: Frame, start: str, end: str) -> Frame:
+    """All that can be placed from one sight, or enough of it to fit onto the frame."""
+    piece = Frame(frame.sights, is_local=True)
+    piece.hold({start: 0j, end: UNSCALED + 0j})
+    _calibrate(piece)
+    piece.grow(COMMON, frame.places)
+    taped = [p for p in piece.twofold if all(isinstance(own, Circle) for own in piece.loci(p))]
+    if len(piece.places) == 2 and taped:  # either side will do for the apex of the first triangle
+        apex = max(taped, key=lambda point: abs(piece.twofold[point][0].imag))
+        piece.has_hand = False
+        piece.add({apex: piece.twofold[apex][0]})
+        piece.grow(COMMON, frame.places)
+    while _calibrate(piece):
+        piece.grow(COMMON, frame.places)
+    return piece
+
+
+def _calibrate(piece: Frame) -> bool:
+    """Give the piece scale or north if it has come to hold a distance or an azimuth."""
+    sights, places = piece.sights, piece.places
+    for start, here in places.items():
+        for end in () if piece.has_scale else piece.placed(sights.lengths[start]):
+            if places[end] != here:
+                piece.has_scale = True
+                piece.transform(sights.lengths[start][end].value / abs(places[end] - here))
+                _calibrate(piece)
+                return True
+        for bundle in sights.bundles[start] if piece.has_hand and not piece.has_north else ():
+            for end in piece.placed(bundle.rays) if bundle.is_north else ():
+                if sight := places[end] - here:
+                    piece.has_north = True
+                    piece.transform(bundle.rays[end].turn * abs(sight) / sight)
+                    return True
+    return False
+
+
+def _fit_piece(frame: Frame, piece: Frame) -> list[Places]:
+    """The piece's new points in the frame: no way, one, or one for each of its mirror images."""
+    names = list(piece.places)
+    is_common = np.array([name in frame.places for name in names])
+    if is_common.all() or not is_common.any():
+        return []
+    known = np.array([frame.places[name] for name in names if name in frame.places])
+    local = np.array(list(piece.places.values()))
+    options = []
+    for image in [local] if piece.has_hand else [local, local.conj()]:
+        z = image - image[is_common].mean()
+        factor = np.vdot(z[is_common], known - known.mean())
+        if abs(z[is_common]).max() > 1e-4 * abs(z).max() and factor:
+            factor /= np.vdot(z[is_common], z[is_common])
+        elif piece.has_north and piece.has_scale:
+            factor = 1
+        else:
+            return []
+        moved = zip(names, (known.mean() + factor * z).tolist(), strict=True)
+        options.append({name: place for name, place in moved if name not in frame.places})
+    return options
+
+
+def _adopt(frame: Frame, pieces: list[Frame]) -> None:
+    """With no two known points to fit on, let the largest piece set the system."""
+    if not pieces:
+        return
+    piece = max(pieces, key=lambda own: len(own.places))
+    shift = sum(z - piece.places[point] for point, z in frame.places.items())
+    new = {point: z + shift for point, z in piece.places.items() if point not in frame.places}
+    frame.has_north, frame.has_scale = piece.has_north, piece.has_scale
+    frame.has_hand = piece.has_hand
+    frame.hold(new)
+    _extend(frame)
+    for is_known, what in [
+        (piece.has_hand, "The network and its mirror image fit the distances equally well, and "
+         "one was chosen. Give approximate coordinates of three points that form a triangle."),
+        (piece.has_scale, "No distance or pair of known points gives the network a scale, so "
+         f"one sight was taken as {UNSCALED:g} m. Give the coordinates of two points."),
+    ]:  # fmt: skip
+        if not is_known:
+            warnings.warn(what, SurveyWarning, stacklevel=5)
+
+
+def _explain(frame: Frame, missing: list[str]) -> Iterator[str]:
+    """Why points are left out, one message for each cause."""
+    causes: dict[str, list[str]] = {}
+    for point in missing:
+        loci = frame.loci(point)
+        if point in frame.twofold:
+            continue
+        if len(loci) < 2:
+            cause = "too few observations tie it to located points"
+        elif all(isinstance(locus, Arc) for locus in loci):
+            cause = (
+                "its resection has no single solution: it lies on or near the danger circle "
+                "through its targets, or a direction is wrong"
+            )
+        else:
+            cause = "its lines of position do not cross, or cross at too small an angle"
+        causes.setdefault(cause, []).append(point)
+    for cause, names in causes.items():
+        yield (
+            f"{listing(names, most=50)} cannot be located and {_is_left_out(names)}: "
+            f"{'for each, ' if len(names) > 1 else ''}{cause}. Check the spelling of the ids, add "
+            "observations, or give approximate coordinates."
+        )
+    if names := [point for point in missing if point in frame.twofold]:
+        both = " and at ".join(f"[{z.real:z.2f}, {z.imag:z.2f}]" for z in frame.twofold[names[0]])
+        yield (
+            f"Two solutions fit equally well for {listing(names, most=50)}, which "
+            f"{_is_left_out(names)}: {names[0]!r} fits at {both}. Give the right one as its "
+            "approximate coordinates, or add an observation that decides."
+        )
+
+
+def _is_left_out(names: list[str]) -> str:
+    return "is left out" if len(names) == 1 else "are left out"
