@@ -11,6 +11,16 @@ settings.load_profile("seeded")
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--chapter", help="run only the tests of this page, and build it alone")
+
+
+def pytest_collection_modifyitems(config, items):
+    if chapter := config.getoption("--chapter", None):
+        cases = [item for item in items if hasattr(item, "callspec")]
+        items[:] = [item for item in cases if item.callspec.params.get("name") == chapter]
+
+
 @pytest.fixture
 def reference():
     """The folder of outside cases with published answers."""
@@ -29,12 +39,14 @@ def pytest_runtest_makereport(item, call):
 
 
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
+def site(tmp_path_factory, pytestconfig):
     """The whole book, built once by the command itself, with warnings as errors."""
     from geoacc_lib.publish.cli import main
 
     folder = tmp_path_factory.mktemp("site")
-    assert main(["book", "--out", str(folder), "--no-serve"]) == 0
+    chapter = pytestconfig.getoption("--chapter", None)
+    only = ["--only", chapter] if chapter else []
+    assert main(["book", "--out", str(folder), "--no-serve", *only]) == 0
     return folder
 
 

@@ -108,7 +108,8 @@ def test_live_explorers_compute_on_demand_and_share_nothing():
 
     slider = tc.Slider("m", [1, 2, 3], 1)
     one, two = (tc.Explorer(counted, title="L", alt="A", slope=slider).widget() for _ in range(2))
-    _, control, reset, view = one.children
+    _, row, footer, view = one.children
+    control, reset = row.children[1], footer.children[0]
     assert set(calls) == {1}
     control.index = 2
     assert ">3</td>" in view.value and ">1</td>" in two.children[-1].value
@@ -118,7 +119,7 @@ def test_live_explorers_compute_on_demand_and_share_nothing():
 
 def test_an_answer_key_tells_right_from_wrong_and_does_not_tell_the_answer():
     key = tc.answer_box(-2.5, "v (mm)")
-    assert [key.check(reply)[0] for reply in ("−2,51", -2.6, "nan", "two")] == ["✓", "✗", "T", "T"]
+    assert [key.check(reply)[0] for reply in ("−2,50", -2.6, "nan", "two")] == ["✓", "✗", "T", "T"]
     assert "2.5" not in repr(key) + key.check(0)
     with pytest.raises(ValueError, match="worked solution"):
         key.confirm(2.5)

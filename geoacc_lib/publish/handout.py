@@ -8,16 +8,19 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from ..teaching.prose import details
 from .sources import Page, notebook_pages
 
 FOLDING_TAGS = {"hide-cell", "hide-input", "remove-input"}
 # JupyterLab shows a folded cell's first line, which must not give an answer away.
 FOLDED_LINE = "# Folded code: run it, or click to open it"
 SOLUTION_HEADING = "#### Solution"
+EXERCISE_HEADING = "### Exercise "
+HINT = "<details>\n<summary><b>Hint"
 
 DIRECTIVE = re.compile(
     r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n"
-    r"(?::[\w-]+:.*\n)*(?P<body>(?:.*\n)*?)(?P=fence)$",
+    r"(?P<options>(?::[\w-]+:.*\n)*)(?P<body>(?:.*\n)*?)(?P=fence)$",
     re.MULTILINE,
 )
 PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w-]+)\.md(?:#[\w-]+)?\)")
@@ -38,26 +41,44 @@ def handout(page: Page) -> str:
             lambda link: f"[{link[1]}]({link[2]}.ipynb)" if link[2] in siblings else link[1], text
         )
         cells += _markdown_cells(text)
+    cells = list(_with_work_cells(cells))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     return nbformat.writes(new_notebook(cells=cells, metadata=source.metadata)) + "\n"
 
 
 def _code_cell(cell: NotebookNode) -> NotebookNode:
-    if FOLDING_TAGS.isdisjoint(cell.metadata.get("tags", ())):
+    tags = cell.metadata.get("tags", ())
+    if "parameters" in tags:
+        return new_code_cell(cell.source, metadata={"tags": ["parameters"]})
+    if FOLDING_TAGS.isdisjoint(tags):
         return new_code_cell(cell.source)
     folded = {"jupyter": {"source_hidden": True}}
     return new_code_cell(f"{FOLDED_LINE}\n{cell.source}", metadata=folded)
 
 
+def _with_work_cells(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """Put an empty cell after each exercise's text and data, before any help with it."""
+    is_due = False
+    for cell in cells:
+        is_help = "answer_box(" in cell.source or cell.source.startswith((HINT, SOLUTION_HEADING))
+        if is_due and is_help:
+            is_due = False
+            yield new_code_cell(metadata={"tags": ["work"]})
+        is_due |= cell.source.startswith(EXERCISE_HEADING)
+        yield cell
+
+
 def _plain(directive: re.Match[str], exercise_numbers: Iterator[str]) -> str:
     name, title, body = directive["name"], directive["title"], directive["body"].strip()
     if name == "exercise":
-        return f"### Exercise {next(exercise_numbers)}: {title}\n\n{body}"
+        return f"{EXERCISE_HEADING}{next(exercise_numbers)}: {title}\n\n{body}"
     if name == "solution-start":
         return SOLUTION_HEADING
     if name == "solution-end":
         return ""
+    if name == "admonition" and "dropdown" in directive["options"]:
+        return details(title, body)
     if name == "admonition":
         return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
     raise ValueError(
@@ -68,7 +89,8 @@ def _plain(directive: re.Match[str], exercise_numbers: Iterator[str]) -> str:
 
 def _markdown_cells(text: str) -> Iterator[NotebookNode]:
     """One cell a heading, since JupyterLab folds all the cells under a heading."""
-    for section in re.split(rf"^(?=#+ )|(?<=^{SOLUTION_HEADING}\n)", text, flags=re.MULTILINE):
+    starts = rf"^(?=#+ |{HINT})|(?<=^{SOLUTION_HEADING}\n)"
+    for section in re.split(starts, text, flags=re.MULTILINE):
         if section := section.strip():
             folded = {"jp-MarkdownHeadingCollapsed": True} if section == SOLUTION_HEADING else {}
             yield new_markdown_cell(section, metadata=folded)

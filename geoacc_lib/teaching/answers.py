@@ -1,82 +1,87 @@
-"""Lets a student check a numeric answer without seeing it."""
+"""The box in which a student checks a numeric answer without seeing it."""
 
 import html
+import json
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 from IPython.display import display
 
-from .output import LIVE, SITE, label_html, label_markdown, medium, show_rich
-from .simulation import require_close
-
-REPLIES = {
-    "right": "✓ Correct.",
-    "wrong": "✗ Not yet. Check the units, and keep three significant digits.",
-    "unreadable": "Type one number, such as 0.25.",
-}
+from .answer_key import DEFAULT_RTOL, NEAR, REPLIES, THOUSANDS, AnswerKey, without_dust
+from .mismatch import mismatch
+from .output import LIVE, SITE, label_html, medium
+from .typed import NUMBER, SPELLINGS
 
 
-@dataclass(frozen=True, repr=False)
-class AnswerKey:
-    """The answer to one exercise, and how far off a correct reply may be, as a fraction."""
+def answer_box(
+    value: float,
+    label: str,
+    *,
+    rtol: float = DEFAULT_RTOL,
+    mistakes: Mapping[Any, str] | None = None,
+    digits: int = 2,
+) -> AnswerKey:
+    """Show a box that checks a typed number against `value`; `label` ends in "(unit)".
 
-    value: float
-    label: str
-    rtol: float
-
-    def check(self, attempt: float | str) -> str:
-        """Say whether `attempt` is right, and nothing more.
-
-        >>> AnswerKey(0.707, "σ (m)", 0.01).check("0,71")
-        '✓ Correct.'
-        """
-        try:
-            number = float(str(attempt).replace(",", ".").replace("−", "-"))
-        except ValueError:
-            return REPLIES["unreadable"]
-        if not math.isfinite(number):
-            return REPLIES["unreadable"]
-        is_right = abs(number - self.value) <= self.rtol * abs(self.value)
-        return REPLIES["right" if is_right else "wrong"]
-
-    def confirm(self, result: Any) -> None:
-        """End a worked solution: show its result, and raise unless that is the key's answer."""
-        require_close(f"The worked solution for {self.label}", result, self.value, self.rtol)
-        text = f"{self.label} = {float(result):.4g}".replace("= -", "= −")
-        show_rich(
-            f"<p><b>Answer:</b> {label_html(text)}</p>", f"**Answer:** {label_markdown(text)}", text
-        )
-
-
-def answer_box(value: float, label: str, *, rtol: float = 0.01) -> AnswerKey:
-    """Show a box that checks a typed number against `value`; `label` has symbol and unit."""
-    key = AnswerKey(float(value), label, rtol)
-    prompt = f"Check your answer: {label_html(label)}"
+    It accepts any correct rounding to `digits` or more significant digits. `mistakes` maps the
+    value that a typical mistake leads to onto a sentence of help. `rtol` is how far the worked
+    solution may stray; one other than the default, as a simulated answer needs, is granted to
+    the student too.
+    """
+    known = tuple((float(wrong), reply) for wrong, reply in (mistakes or {}).items())
+    key = AnswerKey(without_dust(value), label, rtol, known, digits)
+    if not all(math.isfinite(number) for number in [key.value, *dict(known)]):
+        raise ValueError(f"The answer {label!r} or one of its mistakes is not a finite number.")
+    for wrong, _ in known:
+        if key.check(wrong) == REPLIES["right"]:
+            mismatch(f"The mistake {wrong:g} passes for {label}. Give the exercise other numbers.")
     if medium() == LIVE:
-        display(_live_box(key, prompt))
+        display(live_box(key))
     elif medium() == SITE:
-        replies = " ".join(f'data-{name}="{html.escape(text)}"' for name, text in REPLIES.items())
-        form = (
-            f'<form class="answer-box" data-value="{key.value!r}" data-rtol="{rtol!r}" {replies}>'
-            f'<label><span>{prompt}</span> <input type="text" size="9" autocomplete="off"></label>'
-            '<button type="submit">Check</button><output></output></form>'
-        )
-        display({"text/html": form, "text/plain": label}, raw=True)
+        display({"text/html": static_box(key), "text/plain": label}, raw=True)
     return key
 
 
-def _live_box(key: AnswerKey, prompt: str) -> Any:
+def static_box(key: AnswerKey) -> str:
+    """A form for answers.js, which carries all the patterns, values and replies that it needs."""
+    data = {
+        "spellings": SPELLINGS,
+        "number": NUMBER,
+        "thousands": THOUSANDS,
+        "near": NEAR,
+        "value": key.value,
+        "digits": key.digits,
+        "slack": key.slack,
+        "units": key.units,
+        "suspects": [(wrong, label_html(reply)) for wrong, reply in key.suspects],
+        "replies": {name: label_html(reply) for name, reply in key.replies.items()},
+    }
+    return (
+        f'<form class="answer-box" data-key="{html.escape(json.dumps(data, ensure_ascii=False))}">'
+        f'<label><span>{_prompt(key)}</span> <input type="text" size="9" autocomplete="off">'
+        '</label><button type="submit">Check</button><output aria-live="polite"></output></form>'
+    )
+
+
+def live_box(key: AnswerKey) -> Any:
+    """The same as ipywidgets."""
     import ipywidgets as widgets
 
     entry = widgets.Text(continuous_update=False, layout={"width": "8em"})
-    button, reply = widgets.Button(description="Check"), widgets.Label()
+    button, reply = widgets.Button(description="Check"), widgets.HTML()
 
     def respond(_event: object) -> None:
-        reply.value = key.check(entry.value)
+        reply.value = label_html(key.check(entry.value))
 
     entry.observe(respond, names="value")
     button.on_click(respond)
-    box = widgets.HBox([widgets.HTML(prompt), entry, button, reply], layout={"flex_flow": "wrap"})
+    box = widgets.HBox(
+        [widgets.HTML(_prompt(key)), entry, button, reply], layout={"flex_flow": "wrap"}
+    )
     box.add_class("live-answer")
     return box
+
+
+def _prompt(key: AnswerKey) -> str:
+    return f"Check your answer: {label_html(key.label)}"

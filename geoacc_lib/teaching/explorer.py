@@ -1,11 +1,10 @@
 """Explorers: one Python function behind sliders, in Jupyter, in the site and in print."""
 
-import gc
 import html
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from IPython.display import Markdown, display
@@ -14,30 +13,9 @@ from matplotlib.figure import Figure
 from ..tables import Table
 from .figures import show_for_print, to_svg
 from .output import LIVE, PRINT, SITE, label_html, label_markdown, medium
-
-MAX_STATES = 400
-"""The site stores a figure for every combination of slider values, at about 50 ms each."""
+from .slider import MAX_STATES, Slider
 
 State = tuple[int, ...]
-
-
-class Slider:
-    """A slider over a list of numbers or names. `label` carries the symbol and the unit."""
-
-    def __init__(self, label: str, values: Iterable[Any], default: Any) -> None:
-        self.label = label
-        self.values = list(itertools.islice(values, MAX_STATES + 1))
-        if not 2 <= len(self.values) <= MAX_STATES:
-            raise ValueError(
-                f"The slider {label!r} has under 2 or over {MAX_STATES} values. Give it a handful."
-            )
-        if default not in self.values:
-            raise ValueError(
-                f"The slider {label!r} opens on {default!r}, which is not among its values "
-                f"{self.values}. Add it to them, or open on one of them."
-            )
-        self.start = self.values.index(default)
-        self.texts = [v if isinstance(v, str) else f"{v:g}".replace("-", "−") for v in self.values]
 
 
 class Explorer:
@@ -65,20 +43,28 @@ class Explorer:
 
     def evaluate(self, state: Sequence[int]) -> tuple[Table, Figure]:
         """Call the function at these slider positions."""
-        values = [slider.values[i] for slider, i in zip(self.sliders, state, strict=True)]
+        return self._call(self._values(state))
+
+    def _values(self, state: Sequence[int]) -> list[Any]:
+        return [slider.values[i] for slider, i in zip(self.sliders, state, strict=True)]
+
+    def _call(self, values: Sequence[Any]) -> tuple[Table, Figure]:
         return self.function(**dict(zip(self.names, values, strict=True)))
 
     def frame(self, state: Sequence[int]) -> tuple[str, str]:
         """The table as HTML and the figure as SVG, with the axes where they are at the start."""
+        return self._draw(self._values(state))
+
+    def _draw(self, values: Sequence[Any]) -> tuple[str, str]:
         if not self._places:
             _, opening = self.evaluate(self.start)
             opening.draw_without_rendering()
             self._places = [axes.get_position(original=True) for axes in opening.axes]
             self._limits = [axes.axis() for axes in opening.axes]
-        numbers, canvas = self.evaluate(state)
+        numbers, canvas = self._call(values)
         if medium() == SITE and [axes.axis() for axes in canvas.axes] != self._limits:
             raise ValueError(
-                f"The axes of the explorer {self.title!r} move at the slider positions {state}, "
+                f"The axes of the explorer {self.title!r} move at the values {values}, "
                 "which hides the change that the reader looks for. Set their limits."
             )
         # One layout for all frames also halves the time that each takes.
@@ -102,45 +88,12 @@ class Explorer:
 
     def widget(self) -> Any:
         """Live ipywidgets sliders, which call the function each time they move."""
-        import ipywidgets as widgets
+        from .live import live_explorer
 
-        controls = [
-            widgets.SelectionSlider(
-                options=slider.texts,
-                index=slider.start,
-                description=label_html(slider.label),
-                description_allow_html=True,
-                style={"description_width": "19em"},
-                layout={"width": "98%", "max_width": "44em"},
-            )
-            for slider in self.sliders
-        ]
-        reset = widgets.Button(description="Reset")
-        view = widgets.HTML()
-        view.add_class("jp-RenderedHTMLCommon")
-
-        def redraw(_change: object = None) -> None:
-            numbers, picture = self.frame([control.index for control in controls])
-            view.value = picture + numbers
-
-        def restore(_button: object) -> None:
-            for control, slider in zip(controls, self.sliders, strict=True):
-                control.index = slider.start
-
-        for control in controls:
-            control.observe(redraw, names="index")
-        reset.on_click(restore)
-        redraw()
-        # A full collection of SymPy's many objects would stall a slider for a third of a second.
-        gc.freeze()
-        box = widgets.VBox(
-            [widgets.HTML(f"<b>{label_html(self.title)}</b>"), *controls, reset, view]
-        )
-        box.add_class("live-explorer")
-        return box
+        return live_explorer(self.title, self.sliders, self._draw)
 
     def static_html(self) -> str:
-        """Range inputs with every frame stored beside them, for explorer.js to swap in."""
+        """The controls, with every frame stored beside them, for explorer.js to swap in."""
         states = itertools.product(*(range(len(slider.values)) for slider in self.sliders))
         frames = {state: self.frame(state) for state in states}
         # Frames share most of their lines, so each distinct line is stored once.
@@ -164,18 +117,10 @@ class Explorer:
             f'<div class="explorer" role="group" aria-label="{html.escape(self.title)}">'
             f'<div class="explorer-head"><strong>{label_html(self.title)}</strong>'
             '<button type="button" disabled>Reset</button></div>'
-            f"{''.join(map(_range_input, self.sliders))}"
+            f"{''.join(slider.static_html() for slider in self.sliders)}"
             "<noscript><p>The sliders need JavaScript; this is their opening state.</p></noscript>"
             f'<div class="explorer-figure">{picture}</div>'
             f'<div class="explorer-table">{numbers}</div>'
+            '<p class="explorer-status visually-hidden" role="status"></p>'
             f'<script type="application/json">{data}</script></div>'
         )
-
-
-def _range_input(slider: Slider) -> str:
-    return (
-        f'<label class="explorer-slider"><span>{label_html(slider.label)}</span>'
-        f'<input type="range" min="0" max="{len(slider.values) - 1}" step="1" '
-        f'value="{slider.start}" autocomplete="off" disabled>'
-        f"<output>{html.escape(slider.texts[slider.start])}</output></label>"
-    )

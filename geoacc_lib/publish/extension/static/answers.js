@@ -1,12 +1,54 @@
-// Checks a typed answer against the key that the chapter computed.
-for (const box of document.querySelectorAll(".answer-box")) {
-  box.addEventListener("submit", (event) => {
-    event.preventDefault();
-    const typed = box.querySelector("input").value.trim().replace(",", ".").replace("−", "-");
-    const key = Number(box.dataset.value);
-    const isRight = Math.abs(Number(typed) - key) <= Number(box.dataset.rtol) * Math.abs(key);
-    const isNumber = typed !== "" && Number.isFinite(Number(typed));
-    const outcome = isNumber ? (isRight ? "right" : "wrong") : "unreadable";
-    box.querySelector("output").textContent = box.dataset[outcome];
-  });
+// Checks a typed answer. It follows teaching/typed.py and answer_key.py step by step, and takes
+// its patterns, values and replies from them.
+{
+  const readTyped = (key, typed) => {
+    let text = typed.toLowerCase();
+    for (const [pattern, replacement] of key.spellings)
+      text = text.replace(new RegExp(pattern, "g"), replacement);
+    const found = text.match(new RegExp(key.number));
+    if (!found) return null;
+    const [, sign, digits, exponent = "0", divisor, unit] = found;
+    const [whole, decimals] = digits.split(".");
+    const zeros = whole.length - (whole.replace(/0+$/, "") || "0").length;
+    const place = decimals === undefined ? zeros : -decimals.length;
+    const number = Number(`${sign}${digits}e${exponent}`) / Number(divisor ?? 1);
+    const lastDigit = divisor ? 0 : Number(`1e${place + Number(exponent)}`);
+    return Number.isFinite(number) ? { number, lastDigit, unit } : null;
+  };
+
+  const isRounding = (key, typed, value, digits) => {
+    if (value === 0) return Math.abs(typed.number) < 1e-9;
+    const coarsest = 10 ** (Math.floor(Math.log10(Math.abs(value)) + 1e-9) - digits + 1);
+    const allowed = Math.max(Math.min(typed.lastDigit, coarsest) / 2, key.slack * Math.abs(value));
+    return Math.abs(typed.number - value) <= allowed * (1 + 1e-9);
+  };
+
+  const reply = (key, typed) => {
+    if (!typed) return key.replies.unreadable;
+    const fits = Object.hasOwn(key.units, typed.unit);
+    const size = fits ? key.units[typed.unit] : 1;
+    const value = key.value / size;
+    if (fits && isRounding(key, typed, value, key.digits)) return key.replies.right;
+    for (const [wrong, help] of key.suspects)
+      if (isRounding(key, typed, wrong / size, key.digits)) return help;
+    if (!fits) return key.replies.unit;
+    if (isRounding(key, typed, value, 1)) return key.replies.coarse;
+    const isNear = Math.abs(typed.number - value) <= key.near * Math.abs(value);
+    return isNear ? key.replies.near : key.replies.wrong;
+  };
+
+  const check = (key, text) => {
+    const joined = text.replace(new RegExp(key.thousands, "g"), "$1$2");
+    const asThousands = reply(key, readTyped(key, joined));
+    return asThousands === key.replies.right ? asThousands : reply(key, readTyped(key, text));
+  };
+
+  for (const box of document.querySelectorAll(".answer-box")) {
+    box.addEventListener("submit", (event) => {
+      event.preventDefault();
+      // A reply is the chapter's own HTML, and never holds what was typed.
+      const key = JSON.parse(box.dataset.key);
+      box.querySelector("output").innerHTML = check(key, box.querySelector("input").value);
+    });
+  }
 }

@@ -1,0 +1,33 @@
+"""Sentences that follow their numbers, and sentences that wait to be asked for."""
+
+import html
+from typing import Any
+
+from .mismatch import mismatch
+from .output import LIVE, medium, say
+
+
+def say_if(condition: Any, text: str, otherwise: str | None = None) -> None:
+    """Show a conclusion only while it follows from the numbers, and else `otherwise`.
+
+    Without `otherwise`, a false condition is a failed check.
+    """
+    if condition:
+        say(text)
+    elif otherwise is not None:
+        say(otherwise)
+    else:
+        mismatch("The book draws a conclusion here that does not follow from these values.")
+
+
+def say_folded(text: str, title: str = "Answer") -> None:
+    """Like `say`, but folded: the answer to "Predict first", when it has a computed number."""
+    if medium() == LIVE:
+        say(details(title, text.strip()))
+    else:
+        say(f"```{{admonition}} {title}\n:class: dropdown\n\n{text.strip()}\n```")
+
+
+def details(title: str, markdown: str) -> str:
+    """Markdown that JupyterLab shows folded."""
+    return f"<details>\n<summary><b>{html.escape(title)}</b></summary>\n\n{markdown}\n\n</details>"
