@@ -13,6 +13,13 @@ UNIT_NAMES = {
     "dm": r"dm",
     "km": r"km|kilomet(re|er)s?",
     "m": r"m|met(re|er)s?",
+    "gon": r"gons?|grads?",
+    "mgon": r"mgon",
+    "cc": r"cc",
+    "deg": r"deg(rees?)?|°",
+    "dms": r"dms",
+    "rad": r"rad(ians?)?",
+    "arcsec": r'(arc ?)?sec(onds?)?|"|′′',
 }
 
 # Patterns for a heading in lower case, without accents, spaces or punctuation. Beside English
@@ -28,6 +35,13 @@ UP = (
 )
 POINT = "(point|pt|pnt|station|corner|vertex|benchmark|bm|punkt|task(as|o)|tacka|tocka)"
 NUMBERING = "(id|name|no|nr|num(ber|mer|eris)?|label|broj)"
+# Columns that change no result. A vocabulary lists them as "remark" to leave them out in silence.
+REMARK = (
+    f"{POINT}?(feature)?(code|kodas|kod|desc(r|ription)?|remarks?|notes?|comments?|type|layer)"
+    "|bemerkung(en)?|pastab(a|os)|napomena|opis|date|time|datum|data|[phvg]dop|sat(ellite)?s"
+    "|(antenna|rod|pole)height|epochs|samples"
+)
+UNITS = "(coord(inate)?|linear)?units?|einheit|vienetai|jedinica"
 POINT_ROLES = {
     "id": f"{POINT}{NUMBERING}?|id|p",
     "name": "name|label|pavadinimas|naziv|oznaka",
@@ -43,6 +57,8 @@ POINT_ROLES = {
         for role, axis in {"north": NORTH, "east": EAST, "height": UP}.items()
     },
     "degrees": "(lat(itude)?|lon(g(itude)?)?|lng|φ|λ|phi|lambda|platuma|ilguma).{0,7}",
+    "unit": UNITS,
+    "remark": REMARK,
 }
 DH = (
     "(d|δ|∆|delta)[hz]|h|(height|elev(ation)?|level)diff(erence)?(dh)?|diff(erence)?|rise"

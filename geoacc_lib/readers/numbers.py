@@ -1,4 +1,4 @@
-"""From a sheet's cells to metres: the decimal mark and the unit."""
+"""From a sheet's cells to numbers and metres: the decimal mark and the unit."""
 
 import re
 from collections.abc import Sequence
@@ -6,65 +6,162 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._core.checks import Array, listing
+from .header import unit_in
 from .headings import METRES
-from .sheet import AS_TITLE, Sheet
-from .text import NUMBER, is_number
+from .sheet import Sheet
+from .table import AS_TITLE
+from .text import NUMBER, UNIT, is_number, is_value
+from .workbook import Stored
 
-MEASURED = ("north", "east", "height", "dh")
-OTHER_UNITS = set(METRES) - {"m"}
+# The roles that share a unit as a rule, so that one of them in mm casts doubt on a bare one.
+MEASURED = (
+    *("north", "east", "height", "dh", "rise", "fall", "forward", "back", "run 1", "run 2"),
+    *("backsight", "intermediate", "foresight"),
+)
+BLANK = re.compile(r"(?i)|[-–—?]+|#?n/?a|nan|<?null>?|none")
+US_FEET = re.compile(r"(?i)\b(ft ?us|us[ _-]?(survey[ _])?f(oo|ee)?t|foot_us|sft)\b")
+FEET = re.compile(r"(?i)(?<!\d )\b(i?ft|feet|foot(?=[\])\"]|$))\b")
 
 
-def metres(sheet: Sheet, columns: Sequence[int], decimal: str | None) -> list[Array]:
-    """The numbers in some columns, each converted from its heading's unit."""
+def is_blank(cell: str) -> bool:
+    """Whether a cell says that it has no value."""
+    return bool(BLANK.fullmatch(cell))
+
+
+def plain_numbers(
+    sheet: Sheet, columns: Sequence[int], decimal: str | None, *, blanks: bool = False
+) -> list[Array]:
+    """The numbers in some columns as they stand. With `blanks` an empty cell gives NaN."""
+    return _parse(
+        sheet, {column: sheet.cells(column) for column in columns}, decimal, blanks, columns
+    )
+
+
+def metres(
+    sheet: Sheet, columns: Sequence[int], decimal: str | None, *, blanks: bool = False
+) -> list[Array]:
+    """As `plain_numbers`, converted from the unit in each cell, its heading or a unit column."""
+    bare = {
+        column: [UNIT.sub("", c) if c[-1:].isalpha() else c for c in sheet.cells(column)]
+        for column in columns
+    }
+    arrays = _parse(sheet, bare, decimal, blanks, columns)
+    units = {column: stated_units(sheet, column) for column in columns}
+    _check_bare(sheet, units)
+    return [
+        values * [METRES[unit or "m"] for unit in units[column]]
+        for column, values in zip(columns, arrays, strict=True)
+    ]
+
+
+def _parse(
+    sheet: Sheet,
+    texts: dict[int, list[str]],
+    decimal: str | None,
+    blanks: bool,
+    columns: Sequence[int],
+) -> list[Array]:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal is {decimal!r}. Give '.' or ','.")
-    for column in columns:
-        why = f"which is not a number. Correct it, or remove the row. {AS_TITLE}"
-        sheet.require(column, [*map(is_number, sheet.cells(column))], why)
-    mark = decimal or _decimal_mark(sheet, columns)
-    arrays = []
-    for column in columns:
-        cells = sheet.cells(column)
+    for column, cells in texts.items():
+        sheet.require_typed(column)
+        good = (is_number(cell) or (blanks and is_blank(cell)) for cell in cells)
+        sheet.require(column, good, f"which is not a number. Correct it. {AS_TITLE}")
+    typed = {
+        column: ["" if isinstance(cell, Stored) or is_blank(cell) else cell for cell in cells]
+        for column, cells in texts.items()
+    }
+    mark = decimal or _decimal_mark(sheet, typed)
+    plain = str.maketrans(dict.fromkeys(".,'’ ", "") | {mark: "."})
+    arrays = {}
+    for column, cells in typed.items():
         why = f"but the decimal mark is {mark!r}. Use one mark throughout."
-        sheet.require(column, [*map(NUMBER[mark].fullmatch, cells)], why)
-        plain = str.maketrans(dict.fromkeys(".,'’ ", "") | {mark: "."})
-        values = np.array([float(cell.translate(plain)) for cell in cells])
-        sheet.require(column, np.abs(values) < 1e12, "which is far too large. Correct it.")
-        arrays.append(values * _unit(sheet, column))
-    return arrays
+        sheet.require(column, [not cell or NUMBER[mark].fullmatch(cell) for cell in cells], why)
+        values = [
+            float(given if isinstance(given, Stored) else cell.translate(plain) or "nan")
+            for given, cell in zip(texts[column], cells, strict=True)
+        ]
+        arrays[column] = np.array(values)
+        sheet.require(column, ~(abs(arrays[column]) >= 1e12), "which is far too large. Correct it.")
+    return [arrays[column] for column in columns]
 
 
-def _decimal_mark(sheet: Sheet, columns: Sequence[int]) -> str:
+def _decimal_mark(sheet: Sheet, texts: dict[int, list[str]]) -> str:
     """The mark that some number proves, as 0,5 does; failing that, the delimiter's usual."""
-    cells = (row.at(column) for row in sheet.rows for column in columns)
+    cells = (cell for row in zip(*texts.values(), strict=True) for cell in row)
     fits = ([mark for mark in ".," if NUMBER[mark].fullmatch(cell)] for cell in cells)
     mark = next((m[0] for m in fits if len(m) == 1), "," if sheet.delimiter == ";" else ".")
     other = "." if mark == "," else ","
     doubtful = re.compile(rf"[-+]?[1-9]\d{{0,2}}[{other}]\d{{3}}")
-    for column in columns:
+    for column, own in texts.items():
         sheet.require(
             column,
-            [not doubtful.fullmatch(cell) for cell in sheet.cells(column)],
+            [not doubtful.fullmatch(cell) for cell in own],
             f"where {other!r} may mark decimals or thousands. "
             f"Give decimal={other!r} for decimals, or decimal={mark!r} for thousands.",
         )
     return mark
 
 
-def _unit(sheet: Sheet, column: int) -> float:
-    text, _, unit = sheet.headings[column]
-    if unit is None:
-        title = " ".join(cell for row in sheet.above for cell in row.cells)
-        hints = re.findall(r"(?i)\b(?:ft|feet|(?:in|units?:?) [mck]m)\b", title)
-        hints += [h.text for h in sheet.headings if h.role in MEASURED and h.unit in OTHER_UNITS]
-        if hints:
-            raise ValueError(
-                f"{sheet.name}: {text!r} has no unit, and {hints[0]!r} suggests that it is not in "
-                f"metres. Put the unit in the header or in columns=, as in '{text} (m)'."
-            )
-    elif unit not in METRES:
+def stated_units(sheet: Sheet, column: int) -> list[str | None]:
+    """For each row, the unit of length that the file gives this column, or None."""
+    text, role, unit = sheet.headings[column]
+    if unit is not None and unit not in METRES:
         raise ValueError(
-            f"{sheet.name}: {text!r} has the unknown unit {unit!r}. Convert the column to one "
-            f"of {listing(METRES)}, and say so in the header or in columns=."
+            f"{sheet.name}: {text!r} has the unknown unit {unit!r}. If the column is in one of "
+            f"{listing(METRES)}, say so in the header or in columns=. If not, convert it."
         )
-    return METRES[unit or "m"]
+    cells = sheet.cells(column)
+    found = [UNIT.search(cell) if cell[-1:].isalpha() else None for cell in cells]
+    own = [unit_in(match[1]) if match else None for match in found]
+    roles = [heading.role for heading in sheet.headings]
+    if unit is None and "unit" in roles and (role in MEASURED or "sigma" in str(role)):
+        beside = [*map(unit_in, sheet.cells(roles.index("unit")))]
+        if any(beside):
+            own = [mine or other for mine, other in zip(own, beside, strict=True)]
+    if unit is not None:
+        why = f"but the heading says {unit}. Make the two agree."
+        sheet.require(column, [mine in (None, unit) for mine in own], why)
+    elif set(own) - {None, "m"}:
+        good = [mine in METRES or is_blank(cell) for mine, cell in zip(own, cells, strict=True)]
+        sheet.require(column, good, "without a unit of length, though other rows have one. Add it.")
+    return [mine or unit for mine in own]
+
+
+def has_unit(sheet: Sheet, column: int) -> bool:
+    return any(stated_units(sheet, column))
+
+
+def _check_bare(sheet: Sheet, units: dict[int, list[str | None]]) -> None:
+    """A column without a unit is in metres, unless anything in the file speaks of another."""
+    bare = [i for i, own in units.items() if not any(own) and any(map(is_value, sheet.cells(i)))]
+    if bare and (hint := _other_unit(sheet, units)):
+        where, unit = hint
+        advice = sheet.advice({i: f"{sheet.headings[i].role} ({unit})" for i in bare})
+        raise ValueError(
+            f"{sheet.name}: {sheet.headings[bare[0]].text!r} has no unit, and {where[:80]!r} "
+            f"suggests {unit}. If that is so, give {advice}, or put the unit in the header. "
+            "If not, write the true unit in the same way."
+        )
+
+
+def _other_unit(sheet: Sheet, units: dict[int, list[str | None]]) -> tuple[str, str] | None:
+    """The words that suggest a unit other than the metre, and that unit."""
+    for i, (text, role, unit) in enumerate(sheet.headings):
+        for stated in dict.fromkeys(units.get(i, [unit])):
+            if stated in METRES and stated != "m" and (role in MEASURED or "ft" in stated):
+                return text, stated
+    notes = [" ".join(row.cells) for row in sheet.above]
+    # A column that speaks of a unit in every row, such as the name of the coordinate system.
+    for i in range(max(len(row.cells) for row in sheet.rows)):
+        role = sheet.headings[i].role if i < len(sheet.headings) else None
+        if role is None:
+            cells = dict.fromkeys(filter(None, sheet.cells(i)))
+            if all(cell in METRES or US_FEET.search(cell) or FEET.search(cell) for cell in cells):
+                notes += [f"in {cell}" if cell in METRES else cell for cell in cells]
+    small = r"(?i)\b(?:in|units?:?) ([mck]m|(?:milli|centi)met(?:re|er)s)\b"
+    for pattern, name in [(US_FEET, "usft"), (FEET, "ft"), (re.compile(small), None)]:
+        for note in notes:
+            if found := pattern.search(note):
+                return note, name or str(unit_in(found[1]))
+    return None

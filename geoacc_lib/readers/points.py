@@ -10,7 +10,8 @@ from .._core.checks import Array
 from ..tables import Result, Table, first_rows
 from .headings import POINT_ROLES
 from .numbers import metres
-from .sheet import AS_TITLE, Sheet
+from .sheet import Sheet
+from .table import AS_TITLE
 from .text import SPACES, has_fraction, is_number
 
 

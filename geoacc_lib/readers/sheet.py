@@ -2,30 +2,32 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
 from .._core.checks import SurveyWarning, listing
-from .headings import METRES, Heading, read_heading
-from .text import (
-    SPACES,
-    Row,
-    decode,
-    find_delimiter,
-    has_fraction,
-    is_number,
-    is_record,
-    split,
-)
+from .headings import Heading, read_heading
+from .table import AS_TITLE, Vocabulary, read_table
+from .text import SPACES, Row, has_fraction, is_value
+from .workbook import Date, Uncomputed
 
-AS_TITLE = "If it is a title or a note, begin the line with '# '."
-WEIGHT = re.compile(r"(?i)sigma|σ|st.?dev|std|weight|varian|[^a-z][mck]m\b")
-FRACTION = re.compile(r"(?<![\d.,])\d+[.,]\d+(?![.\d])|\d\.\d+,\d+\.\d")
+# An unknown heading with one of these in it may weigh, correct or reject a measurement.
+MATTERS = re.compile(
+    r"(?i)sigma|σ|st.?dev|std|rms|weight|varian|accura|precis|correct|[^a-z][mck]m\b"
+    r"|enable|reject|exclu|^(used?|valid|active)$"
+)
+MAY_REPEAT = ("degrees", "remark")
+TOTALS = ("total", "totals", "sum", "summe", "suma", "σ", "∑", "mean", "average")
 
 
 class Sheet:
-    """The data `rows` of a file, under `headings` (none when the file has no header)."""
+    """The data `rows` of a text file or workbook, under `headings` (none without a header).
+
+    `roles` gives a pattern for each heading that the caller knows. The header is the row that
+    names all of `needed`, or all of one of the lists in `also`. A record holds at least `numbers`
+    numbers: by default as many as `needed` has roles, and 0 in a table of text.
+    """
 
     def __init__(
         self,
@@ -34,17 +36,17 @@ class Sheet:
         needed: Sequence[str],
         encoding: str | None,
         columns: Sequence[str | None] | None,
+        *,
+        also: Sequence[Sequence[str]] = (),
+        numbers: int | None = None,
+        sheet: str | None = None,
     ) -> None:
         self.name, self.roles = Path(path).name, roles
-        text, self.code_page_unknown = decode(Path(path), encoding)
-        lines = re.split(r"\r\n|\r|\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
-        self.delimiter = find_delimiter(lines, len(needed))
-        self.rows = split(lines, self.delimiter)
-        for row in self.rows:
-            if any(re.search(r"\n.*\d[,;\t|] ?[-+]?\d", cell) for cell in row.cells):
-                raise self.error(row, "a quotation mark opens and swallows later rows. Close it.")
-        self.headings: list[Heading] = []
-        self._separate_header(needed, columns is not None)
+        words = Vocabulary(roles, [needed, *also], len(needed) if numbers is None else numbers)
+        table = read_table(Path(path), words, encoding, sheet, is_named=columns is not None)
+        self.above, self.headings, self.rows = table.above, table.headings, table.rows
+        self.delimiter, self.code_page_unknown = table.delimiter, table.code_page_unknown
+        self.is_named = columns is not None
         if columns is not None:
             self._rename(columns)
 
@@ -57,84 +59,13 @@ class Sheet:
     def cells(self, column: int) -> list[str]:
         return [row.at(column) for row in self.rows]
 
-    def _read_headings(self, cells: Sequence[str]) -> list[Heading]:
-        return [read_heading(cell, self.roles, self.code_page_unknown) for cell in cells]
-
-    def _separate_header(self, needed: Sequence[str], renamed: bool) -> None:
-        def is_header(row: Row) -> bool:
-            if any(map(has_fraction, row.cells)) or is_record(row, 2):
-                return False
-            roles = {heading.role for heading in self._read_headings(row.cells)}
-            return roles >= set(needed) or ("degrees" in roles and len(row.filled()) > 1)
-
-        rows = self.rows
-        records = [row for row in rows if is_record(row, len(needed))]
-        if not records:
-            start = listing(" ".join(row.cells) for row in rows[:2]) or "nothing"
-            raise ValueError(
-                f"{self.name} has no row with numbers for {' and '.join(needed)}; it begins with "
-                f"{start}. Give one record a line, in plain numbers without units."
-            )
-        headers = [row for row in rows[:200] if is_header(row)]
-        after = [row for row in records if headers and row.line > headers[0].line]
-        header = [row for row in headers if row.line < after[0].line][-1] if after else None
-        if header is None and headers and not headers[-1].is_comment:
-            raise self.error(headers[-1], "no data follows the header. Put the records below it.")
-        if header is None and renamed:
-            words = [r for r in rows if r.line < records[0].line and len(r.filled()) > 1]
-            if words and not any(re.match(r"[-+]?\d", cell) for cell in words[-1].cells[1:]):
-                header = words[-1]
-        start_line = header.line + 1 if header else records[0].line
-        self.above = [row for row in rows if row.line < start_line and row is not header]
-        self.rows = [
-            row
-            for row in rows
-            if row.line >= start_line
-            and not row.is_comment
-            and not (header and row.cells == header.cells)
+    def advice(self, changes: Mapping[int, str | None]) -> str:
+        """The `columns=` that reads the file as it is read here, but for these changes."""
+        names = [
+            f"{role} ({unit})" if role and unit else role if role != "remark" else None
+            for _, role, unit in self.headings
         ]
-        if header:
-            self._take_header(header)
-        for row in self.above:
-            if not row.is_comment:
-                self._check_title(row)
-
-    def _take_header(self, header: Row) -> None:
-        """Read the header, and a row of units below it if there is one."""
-        names, below = list(header.cells), self.rows[0]
-        self.headings = self._read_headings(names)
-        units = self._read_headings([f"z {cell}" for cell in below.filled()])
-        if len(self.rows) > 1 and all(h.unit in METRES or h.text == "z -" for h in units):
-            for i, heading in enumerate(self.headings):
-                if heading.unit != self._read_headings([f"z {below.at(i)}"])[0].unit:
-                    names[i] = f"{names[i]} {below.at(i)}".strip(" -")
-            self.headings = self._read_headings(names)
-            del self.rows[0]
-
-    def _check_title(self, row: Row) -> None:
-        """Refuse to skip a line that may be a mistyped record or an unknown header."""
-        first, *rest = cells = row.filled()
-        text, record = " ".join(cells), self.rows[0]
-        same_width = len(cells) == len(record.filled())
-        if self.headings:
-            numeric = [i for i, cell in enumerate(record.cells) if is_number(cell)]
-            doubtful = bool(numeric) and all(is_number(row.at(i)) for i in numeric)
-        else:
-            longest_id = max(len(other.filled()[0]) for other in self.rows)
-            short = len(first) <= longest_id and " " not in first
-            doubtful = bool(FRACTION.search(text)) or (
-                (short or same_width) and all(re.search(r"\d", cell) for cell in rest)
-            )
-            if not doubtful and (same_width or re.search(r"(?i)\beast.*\bnorth", text)):
-                raise self.error(
-                    row,
-                    f"{listing(cells)} is neither data nor a header with known names. If it is "
-                    f"the header, say what the columns are with columns=[...]. {AS_TITLE}",
-                )
-        if doubtful:
-            raise self.error(
-                row, f"{text!r} looks like data, mistyped or out of place. Correct it. {AS_TITLE}"
-            )
+        return f"columns={[changes.get(i, name) for i, name in enumerate(names)]}"
 
     def _rename(self, columns: Sequence[str | None]) -> None:
         if isinstance(columns, str):
@@ -143,78 +74,112 @@ class Sheet:
         for i, (text, role, unit) in enumerate(named):
             if text and role is None:
                 raise ValueError(
-                    f"columns has the unknown name {text!r}. Use {listing(self.roles, 12)}, "
+                    f"columns has the unknown name {text!r}. Use {listing(self.roles, 20)}, "
                     "or None for a column to leave out."
                 )
             if role and unit is None and i < len(self.headings):
                 named[i] = Heading(text, role, self.headings[i].unit)
         self.headings = named
 
-    def assume(self, names: Sequence[str]) -> None:
-        """Give a file without a header these names, for its columns that are not empty."""
-        width = max(len(row.cells) for row in self.rows)
+    def _spread(self, names: Sequence[str | None]) -> list[str | None]:
+        """One name a column, from names for the columns that are not empty."""
         unused = iter(names)
-        headings = [next(unused, "") if any(self.cells(i)) else "" for i in range(width)]
-        self.headings = self._read_headings([*headings, ""])
+        width = max(len(row.cells) for row in self.rows)
+        return [next(unused, None) if any(self.cells(i)) else None for i in range(width)]
+
+    def assume(self, names: Sequence[str | None]) -> None:
+        """Give a file without a header these names, for its columns that are not empty."""
+        self.headings = [read_heading(n or "", self.roles) for n in [*self._spread(names), ""]]
+
+    def say_assumed(self) -> None:
+        """Warn of what `assume` has done, once the file has proved readable that way."""
+        skipped = [" ".join(row.filled())[:60] for row in self.above]
+        self.warn(
+            f"there is no header, so the order of the columns is assumed to be "
+            f"{', '.join(h.text for h in self.headings if h.text)}, in metres. Any others are left "
+            f"out{f', and so is {listing(skipped, 3)}' if skipped else ''}. To confirm or change "
+            "this, add a header or name the columns with columns=[...]."
+        )
 
     def leading_columns(self, ids: int) -> list[list[str]]:
         """The columns of a file without a header, as far as the first one of remarks."""
         width = max(len(row.cells) for row in self.rows)
         columns = [cells for cells in map(self.cells, range(width)) if any(cells)]
         for i, cells in enumerate(columns):
-            mostly_numbers = 2 * sum(map(is_number, cells)) > len(cells)
+            mostly_numbers = 2 * sum(map(is_value, cells)) > len(cells)
             if i >= ids and not mostly_numbers and not any(map(has_fraction, cells)):
                 return columns[:i]
         return columns
 
-    def unnamed(self, doubt: str, example: Sequence[str]) -> ValueError:
+    def unnamed(self, doubt: str, example: Sequence[str | None], others: str = "") -> ValueError:
         return self.error(
             self.rows[0],
             f"there is no header, and in {listing(self.rows[0].filled())} {doubt}. Add a header, "
-            f"or name the columns, as in columns={list(example)}.",
+            f"or name each column for what it holds, as in columns={self._spread(example)}."
+            f"{others}",
         )
 
+    def unknown_numbers(self) -> list[int]:
+        """The columns of numbers whose headings are not understood, but for a leading count."""
+        found = []
+        for i, (text, role, _) in enumerate(self.headings):
+            cells = [cell for cell in self.cells(i) if cell] if text and not role else []
+            is_count = i == 0 and not any(map(has_fraction, cells))
+            if 2 * sum(map(is_value, cells)) > len(cells) and not is_count:
+                found.append(i)
+        return found
+
     def find(self, needed: Sequence[str]) -> dict[str, int]:
-        """The column of each role."""
+        """The column of each role. Warns of an unknown column that may hold measurements."""
         found: dict[str, int] = {}
         remedy = "Change the header, or name every column with columns=[...] (None skips one)."
         for i, (text, role, _) in enumerate(self.headings):
-            if role in found and role != "degrees":
-                twin = self.headings[found[role]].text
-                raise ValueError(f"{self.name}: {twin!r} and {text!r} both mean {role}. {remedy}")
+            if role in found and role not in MAY_REPEAT:
+                raise ValueError(
+                    f"{self.name}: {self.headings[found[role]].text!r} and {text!r} both mean "
+                    f"{role}. {remedy}"
+                )
             if role:
-                found[role] = i
-            elif text and (WEIGHT.search(text) or all(map(has_fraction, self.cells(i)))):
-                self.warn(f"the column {text!r} is not understood, and is left out. {remedy}")
+                found.setdefault(role, i)
         if missing := [role for role in needed if role not in found]:
             names = listing(heading.text for heading in self.headings)
             raise ValueError(f"{self.name}: none of {names} means {listing(missing)}. {remedy}")
-        self._check_alignment(set(found.values()))
+        self._check_alignment(max(i for role, i in found.items() if role != "remark"))
+        numeric = self.unknown_numbers()
+        for i, (text, role, _) in enumerate(self.headings):
+            if i in numeric or (not role and MATTERS.search(text)):
+                self.warn(f"the column {text!r} is not understood, and is left out. {remedy}")
         return found
 
-    def _check_alignment(self, used: set[int]) -> None:
+    def _check_alignment(self, last: int) -> None:
         """Catch a value that a stray delimiter has cut in two, pushing the rest to the right."""
-        width, last = len(self.headings), max(used)
+        width = len(self.headings)
         shortest = min(len(row.cells) for row in self.rows)
         fractions = [has_fraction(cell) for cell in self.cells(last + 1)]
         odd_one_out = self.delimiter in (",", SPACES) and 2 * sum(fractions) < len(fractions)
         for row, fraction in zip(self.rows, fractions, strict=True):
             too_long = any(row.cells[width:]) or len(row.cells) > max(width, shortest)
-            if (too_long and is_number(row.at(last + 1))) or (fraction and odd_one_out):
+            if (too_long and is_value(row.at(last + 1))) or (fraction and odd_one_out):
                 raise self.error(
                     row,
                     f"{listing(row.filled())} has more values than expected. Put quotation marks "
                     "round an id or number that holds a space or comma, and name every column.",
                 )
 
-    def ids(self, column: int) -> list[str]:
-        for row in self.rows:
-            cell = row.at(column)
-            if not cell:
+    def require_typed(self, column: int) -> None:
+        """Refuse what a workbook holds in place of a value: a bare formula, or a date."""
+        for kind in (Uncomputed, Date):
+            self.require(column, [not isinstance(c, kind) for c in self.cells(column)], kind.why)
+
+    def ids(self, column: int, *, blanks: bool = False) -> list[str]:
+        """The names in a column. An empty one is refused, unless `blanks` allows it."""
+        self.require_typed(column)
+        cells = self.cells(column)
+        all_marked = all(cell[0] == "#" for cell in cells if cell)
+        for row, cell in zip(self.rows, cells, strict=True):
+            if not cell and not blanks:
                 raise self.error(row, f"{listing(row.filled())} lacks an id. Add it. {AS_TITLE}")
-            if cell.casefold() in ("total", "sum", "mean", "average") or (
-                cell[0] == "#" and not all(other[:1] == "#" for other in self.cells(column))
-            ):
+            if cell.casefold() in TOTALS or (cell[:1] == "#" and not all_marked):
                 raise self.error(row, f"{cell!r} may not be a point. If so, rename it. {AS_TITLE}")
             if self.code_page_unknown and not cell.isascii():
                 raise self.error(
@@ -223,7 +188,7 @@ class Sheet:
                     "UTF-8, or give encoding='cp1252' (western Europe), 'cp1250' (central), "
                     "'cp1257' (Baltic) or 'cp1251' (Cyrillic).",
                 )
-        return self.cells(column)
+        return [*map(str, cells)]
 
     def require(self, column: int, is_good: Iterable[object], why: str) -> None:
         """Refuse the first cell of a column for which `is_good` does not hold."""

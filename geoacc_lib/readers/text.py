@@ -16,8 +16,14 @@ NUMBER = {
     for mark, other in (".,", ",.")
 }
 SPACES, WIDE_SPACES = " ", "  "
+DELIMITERS = ["\t", ";", "|", ",", WIDE_SPACES, SPACES]
 WORD = re.compile(r'"[^"]*"|[^ \t]+(?: ?[(\[][^)\]]*[)\]])?')
-COMMENT = re.compile(r"\s*(#+|//)(\s|$)")
+COMMENT = re.compile(r"\s*((#+|//|%+)(\s|$)|//|%(?=[^\W\d]))")
+# Without a space # may begin an id, so only a line that cannot be a record is a comment.
+TIGHT_COMMENT = re.compile(r'\s*#+(?=[^\W\d][\w ]*[:=]|[^\W\d](?!.*[,;\t| ]"?[-+]?\d))')
+RULE = re.compile(r"\s*(```|~~~)\w*\s*$|(?=.*(---|===|___))[-=_+|:\s]*$")
+UNIT = re.compile(r"(?<=\d) ?([mcdk]?m|(?:us ?|i)?ft|ftUS|feet)$")
+DMS = re.compile(r"""\d{1,3}[-° ] ?\d\d?[-'′ ] ?\d\d?([.,]\d+)?["″']*""")
 
 
 class Row(NamedTuple):
@@ -36,15 +42,18 @@ def is_number(cell: str) -> bool:
     return bool(NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell))
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a number, with or without a unit of length."""
+    return is_number(UNIT.sub("", cell) if cell[-1:].isalpha() else cell)
+
+
 def has_fraction(cell: str) -> bool:
-    return ("." in cell or "," in cell) and is_number(cell)
+    return ("." in cell or "," in cell) and is_value(cell)
 
 
 def decode(path: Path, encoding: str | None) -> tuple[str, bool]:
     """The file's text, and whether its letters beyond ASCII are in an unknown code page."""
     data = path.read_bytes()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError(f"{path.name} is a workbook or an archive, not text. Save it as CSV.")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -77,7 +86,8 @@ def tidy(cell: str) -> str:
 
 def split(lines: list[str], delimiter: str) -> list[Row]:
     """The rows that hold anything, each with its line number."""
-    comments = [COMMENT.match(line) for line in lines]
+    lines = ["" if RULE.match(line) else line for line in lines]
+    comments = [COMMENT.match(line) or TIGHT_COMMENT.match(line) for line in lines]
     bare = [
         line[mark.end() :].replace('"', "") if mark and line.strip()[1:2] != "\t" else line
         for line, mark in zip(lines, comments, strict=True)
@@ -102,34 +112,33 @@ def split(lines: list[str], delimiter: str) -> list[Row]:
 
 def is_record(row: Row, numbers: int) -> bool:
     """Whether a row could be data: two coordinates, or two ids and a height difference."""
-    return (
-        not row.is_comment
-        and len(row.filled()) >= 4 - numbers
-        and sum(map(is_number, row.cells)) >= numbers
-    )
+    if row.is_comment or not numbers:
+        return not row.is_comment
+    values = sum(map(is_value, row.cells)) or sum(bool(DMS.fullmatch(c)) for c in row.cells[2:])
+    return len(row.filled()) >= 4 - numbers and values >= numbers
 
 
 def find_delimiter(lines: list[str], numbers: int) -> str:
     """The delimiter under which the first lines fall apart into rows of numbers."""
     sample = [line for line in lines if line.strip(" \t,;")][:200]
-    rows = {mark: split(sample, mark) for mark in ["\t", ";", "|", ",", SPACES, WIDE_SPACES]}
+    rows = {mark: split(sample, mark) for mark in DELIMITERS}
     records = {mark: [r for r in rows[mark] if is_record(r, numbers)] for mark in rows}
-    most = max(map(len, records.values()))
+    most = max(map(len, records.values())) if numbers else 0
     for mark in "\t;|":
-        if records[mark] and 2 * len(records[mark]) >= most:
+        if most and 2 * len(records[mark]) >= most:
             return mark
     if not most:
         return max("\t;,", key="".join(sample).count)
 
     def digits(mark: str) -> int:
-        cells = (cell for row in records[mark] for cell in row.cells if is_number(cell))
+        cells = (cell for row in records[mark] for cell in row.cells if is_value(cell))
         return sum(map(str.isdigit, "".join(cells)))
 
     if digits(",") > digits(SPACES):
         return ","
     # In aligned columns a single space may belong to a name, as in "BM 1" or "Point id".
     aligned = records[WIDE_SPACES]
-    phrases = [cell.split() for row in aligned for cell in row.cells if " " in cell]
+    phrases = [cell.split() for row in aligned for cell in row.cells if " " in UNIT.sub("", cell)]
     if (
         aligned
         and len({len(r.cells) for r in rows[WIDE_SPACES] if r.line >= aligned[0].line}) == 1
@@ -138,3 +147,33 @@ def find_delimiter(lines: list[str], numbers: int) -> str:
     ):
         return WIDE_SPACES
     return SPACES
+
+
+def align(header: Row, rows: list[Row], lines: list[str]) -> list[Row] | None:
+    """Rows with each cell under the heading above it, or None if they are not set in columns.
+
+    Spaces cannot mark an empty cell, so only the layout shows which one is missing.
+    """
+
+    def spans(row: Row) -> list[tuple[int, int]]:
+        line, found, end = lines[row.line - 1].expandtabs(), [], 0
+        for cell in row.cells:
+            start = line.find(cell, end)
+            end = start + len(cell)
+            found.append((start, end) if start >= 0 else (0, 0))
+        return found
+
+    heads, aligned = spans(header), []
+    for row in rows:
+        cells, last = [""] * len(heads), -1
+        for cell, (start, end) in zip(row.cells, spans(row), strict=True):
+            under = [i for i, (left, right) in enumerate(heads) if start < right and left < end]
+            if last == len(heads) - 1 and not is_value(cells[last]):
+                cells[last] += f" {cell}"  # A remark of several words.
+            elif len(under) == 1 and under[0] > last:
+                last = under[0]
+                cells[last] = cell
+            else:
+                return None
+        aligned.append(row._replace(cells=cells))
+    return aligned

@@ -1,0 +1,98 @@
+"""Which of a file's first lines is its header, and which may be passed over as a title."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from .headings import UNIT_NAMES, Heading, read_heading
+from .text import SPACES, UNIT, Row, has_fraction, is_number, is_record, is_value
+
+FRACTION = re.compile(r"(?<![\d.,])\d+[.,]\d+(?![.\d])|\d\.\d+,\d+\.\d")
+PROSE = re.compile(r"(?i)\b(of|the|for|at|by|on|with)\b|\w: ")
+
+
+def known_header(
+    rows: list[Row],
+    read: Callable[[Sequence[str]], list[Heading]],
+    forms: Sequence[Sequence[str]],
+    numbers: int,
+) -> Row | None:
+    """The row nearest above the data that names every role of one of the `forms`."""
+    found: list[Row] = []
+    for row in rows[:200]:
+        if not any(map(has_fraction, row.cells)) and not is_record(row, 2):
+            roles = [heading.role for heading in read(row.cells[:200])]
+            if any(set(form) <= set(roles) for form in forms) or roles.count("degrees") > 1:
+                found.append(row)
+                if numbers or row.is_comment:
+                    continue
+        if found and is_record(row, numbers):
+            break
+    else:
+        # A comment with no data below it heads nothing.
+        found = [row for row in found if not row.is_comment or row.line < rows[-1].line]
+    return max(found, key=lambda row: (not row.is_comment, row.line), default=None)
+
+
+def unknown_header(above: list[Row]) -> Row | None:
+    """The last line of words above the data, for a reader who has named the columns."""
+    worded = [row for row in above if len(row.filled()) > 1 and not is_unit_row(row)]
+    worded = [row for row in worded if not row.is_comment] or worded
+    if worded and not any(re.match(r"[-+]?\d(?!D)", cell) for cell in worded[-1].cells[1:]):
+        return worded[-1]
+    return None
+
+
+def unit_in(cell: str) -> str | None:
+    """The unit that a cell names, as "mm" and "[mm]" do."""
+    unit = read_heading(f"z ({cell.strip('()[]')})", {"z": "z"}).unit
+    return unit if unit in UNIT_NAMES else None
+
+
+def is_unit_row(row: Row) -> bool:
+    return all(cell == "-" or unit_in(cell) for cell in row.filled())
+
+
+def looks_like_data(row: Row, data: list[Row], has_header: bool) -> bool:
+    """Whether a line above the data may be a record that is mistyped or out of place."""
+    first, *rest = cells = row.filled()
+    if has_header:
+        numeric = [i for i, cell in enumerate(data[0].cells) if is_number(cell)]
+        return bool(numeric) and all(is_number(row.at(i)) for i in numeric)
+    short = " " not in first and len(first) <= max(len(r.filled()[0]) for r in data[:200])
+    return bool(FRACTION.search(" ".join(cells))) or (
+        (short or len(cells) == len(data[0].filled())) and all(re.search(r"\d", c) for c in rest)
+    )
+
+
+def looks_like_header(row: Row, data: list[Row], delimiter: str) -> bool:
+    """Whether a line above the data may name its columns, in any language."""
+    cells, width = row.filled(), len(data[0].filled())
+    text = " ".join(cells)
+    if len(cells) == width or re.search(r"(?i)\beast.*\bnorth|\by\b.*\bx\b|\be\b.*\bn\b", text):
+        return True
+    if delimiter == SPACES or len(cells) == 1:
+        # Spaces divide the words of a title too, and a header may have its own delimiter.
+        cells = re.split(r"[\s,;|]+", text)
+        if PROSE.search(text) or any(cell[:1].isdigit() for cell in cells):
+            return False
+    return sum(not cell[:1].isdigit() for cell in cells) >= min(3, width)
+
+
+def join_units(rows: list[Row]) -> list[Row]:
+    """Put together again what spaces have divided, where every row has a cell like "3.41 m"."""
+    for i in range(min(len(row.cells) for row in rows) - 1, 0, -1):
+        if all(is_value(row.cells[i - 1]) and UNIT.match(f"0{row.cells[i]}", 1) for row in rows):
+            rows = [
+                row._replace(cells=[*c[: i - 1], f"{c[i - 1]} {c[i]}", *c[i + 1 :]])
+                for row in rows
+                for c in [row.cells]
+            ]
+    return rows
+
+
+def with_units(headings: list[Heading], units: Row) -> list[str]:
+    """The names of a header that has its units in a row of their own."""
+    return [
+        f"{text} ({below})" if (below := unit_in(units.at(i))) not in (None, unit) else text
+        for i, (text, _, unit) in enumerate(headings)
+    ]
