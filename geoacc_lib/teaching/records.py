@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -9,13 +10,16 @@ from dataclasses import asdict, dataclass
 from ..papers import PAPERS
 
 VERDICTS = {
-    "holds": "derived and printed agree",
-    "conditional": "they agree under an assumption that the printed formula leaves out",
-    "slip": "a sign, index or factor is off in our copy, and the paper goes on with the right form",
-    "fails": "it does not hold, by a counterexample or a recomputation",
+    "holds": "it is right, under the assumptions that the paper states in words or notation",
+    "conditional": "it needs an assumption that the paper does not state, and we show the cost",
+    "rounding": "a printed number differs only through rounding or cutting off, and we show how",
+    "slip": "a small edit of our copy makes it right, and the paper goes on with the right form",
+    "fails": "it does not hold; we show the exact discrepancy, and the right form or value",
     "definition": "it introduces a symbol, so there is nothing to prove",
     "uncheckable": "the paper does not print the data that a check needs",
 }
+MARKS = dict(zip(VERDICTS, "✓△≈✎✗≡?", strict=True))
+ADVERSE = ("conditional", "rounding", "slip", "fails")
 
 ANY_SIZE = "symbolic for any size"
 EXACT = "exact rational"
@@ -34,7 +38,12 @@ def at_size(size: str) -> str:
 
 @dataclass(frozen=True)
 class Record:
-    """What became of one equation, table, example or conclusion."""
+    """What became of one equation, table, example or conclusion.
+
+    `printed` and `correct` are LaTeX if `is_latex`, and plain text otherwise. `discrepancy` is
+    LaTeX, and `effect` says how large it is in practice. `caution` warns of a right formula that
+    answers another question. `flaw` says what is wrong with our own proof of the verdict.
+    """
 
     paper: str
     item: str
@@ -42,6 +51,13 @@ class Record:
     method: str
     note: str
     expected: str
+    printed: str = ""
+    correct: str = ""
+    discrepancy: str = ""
+    effect: str = ""
+    caution: str = ""
+    is_latex: bool = False
+    flaw: str = ""
 
     @property
     def name(self) -> str:
@@ -57,16 +73,27 @@ class Record:
         return self.verdict in ("holds", "definition")
 
     @property
+    def is_substantial(self) -> bool:
+        """Whether this is a fault of substance: it fails, or a hidden assumption has a cost."""
+        return self.verdict == "fails" or self.verdict == "conditional" and bool(self.effect)
+
+    @property
+    def remarks(self) -> str:
+        """The note, with the caution and the size of the effect."""
+        effect = f"Effect: {self.effect}" if self.effect else ""
+        return " ".join(filter(None, [self.note, self.caution, effect]))
+
+    @property
     def anchor(self) -> str:
         return re.sub(r"\W+", "-", f"verdict {self.paper} {self.item}".lower())
 
     @property
     def surprise(self) -> str | None:
-        """A message when the verdict is not the one that the chapter expects."""
+        """A message when the verdict is not the one expected, or is not proved."""
         if self.verdict == self.expected:
-            return None
+            return f"{self.paper} {self.name}: {self.flaw}" if self.flaw else None
         return (
-            f"{self.paper} {self.name} came out as {self.verdict!r}, but the chapter expects "
+            f"{self.paper} {self.name} came out as {self.verdict!r}, but the text expects "
             f"{self.expected!r}. Check the derivation, the transcription and the library."
         )
 
@@ -93,9 +120,27 @@ def problems(records: Iterable[Record], papers: Iterable[str]) -> list[str]:
 
 
 def replication(records: Iterable[Record]) -> str:
-    """Full when all could be checked and nothing fails; failed when no conclusion stands."""
-    open_points = {r.item: r.verdict in ("fails", "uncheckable") for r in records}
-    if not any(open_points.values()):
+    """The grade of a paper. Slips and rounding play no part in it.
+
+    It is full when all could be checked and there is no fault of substance, failed when every
+    conclusion fails, and partial otherwise.
+    """
+    records = list(records)
+    if not any(record.is_substantial or record.verdict == "uncheckable" for record in records):
         return "full"
-    conclusions = [is_open for item, is_open in open_points.items() if "conclusion" in item]
-    return "failed" if conclusions and all(conclusions) else "partial"
+    conclusions = {record.verdict for record in records if "conclusion" in record.item}
+    return "failed" if conclusions == {"fails"} else "partial"
+
+
+def grounds(records: Iterable[Record]) -> str:
+    """The items that decide a paper's grade, in a sentence or two."""
+    records = in_order(records)
+    faults = ", ".join(record.name for record in records if record.is_substantial)
+    unchecked = ", ".join(record.name for record in records if record.verdict == "uncheckable")
+    sentence = f"Faults of substance: {faults}." if faults else "No fault of substance."
+    return f"{sentence} Could not be checked: {unchecked}." if unchecked else sentence
+
+
+def in_order(records: Iterable[Record]) -> list[Record]:
+    """Equations by number, then the rest as they came."""
+    return sorted(records, key=lambda r: int(r.item) if r.item.isdigit() else math.inf)

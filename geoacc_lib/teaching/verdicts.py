@@ -1,26 +1,190 @@
-"""Computes a verdict where a chapter derives an equation, and shows it as one quiet line."""
+"""Computes the verdicts on a paper, one of the book's five or a reader's own."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
+from IPython.display import Markdown, display
 
 from ..papers import PAPERS
 from .agreement import agree
-from .output import VERIFY, label_html, label_markdown, medium, show_rich
-from .records import ANY_SIZE, NO_METHOD, NUMERIC, SUMMARY, Record, problems, replication
-
-MARKS = {"holds": "✓", "conditional": "△", "slip": "✎", "fails": "✗", "uncheckable": "?"}
+from .equations import WRONG_RIGHT, Case, Model, Proof, as_list, mend, one_line
+from .marks import discrepancy_latex, display_math, show_record
+from .mismatch import mismatch
+from .output import VERIFY, medium
+from .printed_numbers import Cells, Texts, Values
+from .records import (
+    ADVERSE,
+    ANY_SIZE,
+    NO_METHOD,
+    NUMERIC,
+    SUMMARY,
+    Record,
+    grounds,
+    problems,
+    replication,
+)
 
 
 class Audit:
-    """The verdicts on one paper. `expect` is what the chapter says; any other outcome raises."""
+    """The verdicts on one paper, which may have any name.
+
+    Every verdict is computed. `expect` is what your text says, and any other outcome is a failed
+    check. `note` explains the verdict, and `effect` gives the size of a fault in practice.
+    """
 
     def __init__(self, paper: str) -> None:
-        if paper not in PAPERS:
-            raise ValueError(f"There is no paper {paper!r}. Choose from {', '.join(PAPERS)}.")
+        if not isinstance(paper, str) or not paper.strip():
+            raise ValueError(f"The paper's name is {paper!r}. Give a short text, such as 'area'.")
         self.paper = paper
         self.records: dict[str, Record] = {}
+        self.names: dict[str, Any] = {}
+
+    def notation(self, *meanings: Case | sp.Basic) -> None:
+        """Say what symbols mean from here on: by a mapping from their LaTeX, or by SymPy symbols.
+
+        A # in the LaTeX stands for an argument, as in `{"x_#": lambda i: x[i]}`.
+        """
+        for meaning in meanings:
+            self.names |= meaning if isinstance(meaning, Mapping) else {sp.latex(meaning): meaning}
+
+    def equation(
+        self,
+        item: int | str,
+        latex: str,
+        names: Case | None = None,
+        *,
+        expect: str | None = None,
+        note: str = "",
+        effect: str = "",
+        method: str | None = None,
+        edit: Any = None,
+        assuming: Case | list[Case] | None = None,
+        right: str = "",
+        gap: str | list[str] | None = None,
+        factor: str | list[str] | None = None,
+        caution: str = "",
+        **checking: Any,
+    ) -> None:
+        """Typeset an equation as printed, and judge that same LaTeX.
+
+        Parameters
+        ----------
+        names
+            Meanings beyond `notation`. The left side means what you derived from the model.
+        edit
+            (old, new) text, or a list of such pairs. If that makes it right, it is a slip.
+        assuming
+            Other meanings or substitutions. If they make it right, it is conditional.
+        right, gap, factor
+            For one that is conditional or fails: the right equation, and printed minus right or
+            printed over right, with a list if several parts are wrong. All are LaTeX, and checked.
+        caution
+            Marks a right formula that answers another question than the reader's.
+        checking
+            `cases`, `given`, `simplify` and `tolerance`, as for `formula`.
+        """
+        model, latex = self._model(names, **checking), one_line(latex)
+        proof = Proof()
+        if model.satisfies(latex):
+            verdict = "definition" if expect == "definition" else "holds"
+        elif edit and model.satisfies(mend(latex, edit)):
+            verdict, proof = "slip", Proof(mend(latex, edit))
+        else:
+            is_conditional = assuming is not None and model.assuming(assuming).satisfies(latex)
+            verdict = "conditional" if is_conditional else "fails"
+            stated = [one_line(text) for text in as_list(gap or factor)]
+            proof = model.prove(latex, Proof(one_line(right), stated, as_factors=bool(factor)))
+        self._record(
+            item, verdict, method or (ANY_SIZE if model.tolerance is None else NUMERIC), note,
+            expect, printed=latex, correct=proof.right, effect=effect, caution=caution,
+            discrepancy=discrepancy_latex(proof), flaw=proof.flaw, is_latex=True,
+        )  # fmt: skip
+
+    def formula(
+        self,
+        latex: str,
+        names: Case | None = None,
+        *,
+        cases: Sequence[Case] = ({},),
+        given: Sequence[Any] = (),
+        simplify: Callable[[Any], Any] | None = None,
+        tolerance: Any = None,
+    ) -> None:
+        """Typeset an unnumbered formula of your own, and check it.
+
+        Parameters
+        ----------
+        cases
+            Sets of meanings or substitutions, in each of which it must be true.
+        given
+            The inequalities of the model, for one that the formula states.
+        simplify
+            Applied to the difference of the two sides, where SymPy needs help with the proof.
+        tolerance
+            Compares numbers, to this absolute tolerance.
+        """
+        display(Markdown(display_math(one_line(latex))))
+        model = self._model(names, cases=cases, given=given, simplify=simplify, tolerance=tolerance)
+        if not model.satisfies(latex):
+            mismatch(f"The formula {one_line(latex)} does not follow from the derivation.")
+
+    def numbers(
+        self,
+        item: int | str,
+        printed: Texts,
+        computed: Values,
+        *,
+        expect: str | None = None,
+        note: str = "",
+        effect: str = "",
+        method: str = NUMERIC,
+        rounded: Values | None = None,
+        assuming: Values | None = None,
+        gaps: Texts | None = None,
+    ) -> None:
+        """Judge printed numbers, given as text by label, each to its own last digit.
+
+        Parameters
+        ----------
+        rounded
+            The values that rounding early or cutting off gives. If they account for every wrong
+            number, the verdict is "rounding".
+        assuming
+            The values under an assumption. If they give every number, it is conditional.
+        gaps
+            Printed minus computed, as text, for each wrong number that neither accounts for.
+        """
+        cells = Cells(printed, computed)
+        as_printed, correct = cells.texts()
+        explained = cells.met_by(rounded) | cells.met_by(assuming)
+        self._record(
+            item, cells.verdict(rounded, assuming), method, note, expect, printed=as_printed,
+            correct=correct, effect=effect, flaw=cells.flaw(explained, gaps) if gaps else "",
+        )  # fmt: skip
+
+    def claim(
+        self,
+        item: int | str,
+        is_true: Any,
+        *,
+        expect: str | None = None,
+        method: str = NUMERIC,
+        note: str = "",
+        assuming: Any = None,
+        printed: str = "",
+        right: tuple[str, Any] = ("", True),
+        effect: str = "",
+    ) -> None:
+        """Judge a statement in words by a computed truth value; `assuming` is a second one.
+
+        `printed` sums the statement up. `right` is the true statement and its computed truth value.
+        """
+        verdict = "holds" if is_true else "conditional" if assuming else "fails"
+        self._record(
+            item, verdict, method, note, expect, printed=printed, correct=right[0], effect=effect,
+            flaw="" if right[1] else WRONG_RIGHT,
+        )  # fmt: skip
 
     def compare(
         self,
@@ -28,19 +192,18 @@ class Audit:
         derived: Any,
         printed: Any,
         *,
-        expect: str,
-        note: str,
+        expect: str | None = None,
+        note: str = "",
         method: str | None = None,
         tolerance: Any = None,
         mended: Any = None,
         assuming: Any = None,
     ) -> None:
-        """Judge `printed`, a transcription from the paper, against what was `derived`.
+        """Judge `printed` against `derived`, both SymPy values or numbers, and typeset neither.
 
         The verdict is "holds" if they agree. If not, it is "slip" when `derived` agrees with
-        `mended`, the printed form with one sign, index or factor put right; "conditional" when
-        they agree after `assuming`, which is either substitutions to make in both or the result
-        derived again under the assumption that `note` names; and otherwise "fails".
+        `mended`; "conditional" when they agree after `assuming`, which is either substitutions to
+        make in both or the result derived again under an assumption; and otherwise "fails".
         """
         if agree(derived, printed, tolerance):
             verdict = "holds"
@@ -50,48 +213,51 @@ class Audit:
             verdict = "conditional"
         else:
             verdict = "fails"
-        method = method or (ANY_SIZE if tolerance is None else NUMERIC)
-        self._record(item, verdict, method, note, expect)
-
-    def claim(
-        self,
-        item: int | str,
-        is_true: Any,
-        *,
-        expect: str,
-        method: str,
-        note: str,
-        assuming: Any = None,
-    ) -> None:
-        """Judge a statement in words by a computed truth value; `assuming` is a second one."""
-        self.compare(
-            item, is_true, True, expect=expect, note=note, method=method, assuming=assuming
-        )
+        self._record(
+            item, verdict, method or (ANY_SIZE if tolerance is None else NUMERIC), note, expect,
+            printed=_brief(printed), correct=_brief(derived) if verdict in ADVERSE else "",
+        )  # fmt: skip
 
     def definition(self, item: int | str, note: str) -> None:
-        """Record an equation that only introduces a symbol."""
-        self._record(item, "definition", NO_METHOD, note, "definition")
+        """Record an item that only introduces a symbol, without typesetting it."""
+        self._record(item, "definition", NO_METHOD, note, None)
 
-    def uncheckable(self, item: int | str, note: str) -> None:
+    def uncheckable(self, item: int | str, note: str, printed: str = "") -> None:
         """Record an item for which the paper does not print the data."""
-        self._record(item, "uncheckable", NO_METHOD, note, "uncheckable")
+        self._record(item, "uncheckable", NO_METHOD, note, None, printed=printed)
 
-    def conclude(self, *, expect: str, note: str) -> None:
-        """Sum up the replication as full, partial or failed, once every item has a verdict."""
-        self._record(SUMMARY, replication(self.records.values()), NO_METHOD, note, expect)
-        if medium() != VERIFY:
+    def conclude(self, *, expect: str | None = None, note: str = "") -> None:
+        """Grade the replication as full, partial or failed; `note` has the findings that matter."""
+        self.records.pop(SUMMARY, None)
+        judged = list(self.records.values())
+        self._record(SUMMARY, replication(judged), NO_METHOD, note, expect, effect=grounds(judged))
+        if medium() != VERIFY and self.paper in PAPERS:
             for message in problems(self.records.values(), [self.paper]):
-                raise ValueError(message)
+                if message not in (record.surprise for record in self.records.values()):
+                    mismatch(message)
 
-    def _record(self, item: int | str, verdict: str, method: str, note: str, expect: str) -> None:
-        record = Record(self.paper, str(item), verdict, method, " ".join(note.split()), expect)
-        if record.item.isdigit() and record.item not in PAPERS[self.paper].items:
+    def _model(self, names: Case | None, **checking: Any) -> Model:
+        return Model({**self.names, **(names or {})}, **checking)
+
+    def _record(
+        self, item: int | str, verdict: str, method: str, note: str, expect: str | None, **more: Any
+    ) -> None:
+        if (
+            str(item).isdigit()
+            and self.paper in PAPERS
+            and str(item) not in PAPERS[self.paper].items
+        ):
             raise ValueError(f"The {self.paper} paper has no equation {item}. Check the number.")
+        more = {name: one_line(v) if isinstance(v, str) else v for name, v in more.items()}
+        method = NO_METHOD if verdict == "definition" else method
+        record = Record(
+            self.paper, str(item), verdict, method, one_line(note), expect or verdict, **more
+        )
         self.records[record.item] = record
-        _show(record)
+        show_record(record)
         # `geoacc verify` lists every surprise, so there the chapter runs on.
         if record.surprise and medium() != VERIFY:
-            raise ValueError(record.surprise)
+            mismatch(record.surprise)
 
 
 def _assume(derived: Any, printed: Any, assuming: Any) -> tuple[Any, Any]:
@@ -106,14 +272,8 @@ def _assume(derived: Any, printed: Any, assuming: Any) -> tuple[Any, Any]:
     return substituted(derived), substituted(printed)
 
 
-def _show(record: Record) -> None:
-    head = f"{record.name[0].upper()}{record.name[1:]}: {record.verdict}."
-    method = "" if record.method == NO_METHOD else f"Method: {record.short_method}."
-    show_rich(
-        f'<p class="verdict verdict-{record.verdict}" {record.as_attribute()}>'
-        f'<span aria-hidden="true">{MARKS.get(record.verdict, "≡")}</span> '
-        f"<b>{label_html(head)}</b> {label_html(record.note)} "
-        f"<small>{label_html(method)}</small></p>",
-        f"> **{label_markdown(head)}** {label_markdown(f'{record.note} {method}')}",
-        f"{head} {record.note} {method}",
-    )
+def _brief(value: Any, width: int = 400) -> str:
+    if callable(value) and not isinstance(value, sp.Basic):
+        return ""
+    text = sp.sstr(value, order="none")
+    return text if len(text) <= width else f"{text[:width]} …"

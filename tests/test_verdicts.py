@@ -1,0 +1,134 @@
+"""A verdict is computed from the typeset equation, and an adverse one must prove itself."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import sympy as sp
+from mutation import mutants
+
+from geoacc_lib import teaching as tc
+from geoacc_lib.teaching.marks import equation_markdown
+from geoacc_lib.teaching.preview import stored_outputs
+
+a, b, c = sp.symbols("a b c", positive=True)
+
+
+@pytest.fixture
+def audit():
+    audit = tc.Audit("an invented paper")
+    audit.notation(a, b, c, {"S": sp.expand((a + b) ** 2)})
+    return audit
+
+
+@pytest.mark.parametrize(
+    ("latex", "options", "verdict", "correct"),
+    [
+        ("S = (a + b)^2 = a^2 + 2ab + b^2", {}, "holds", ""),
+        ("S = (a - b)^2", {"edit": ("-", "+")}, "slip", "S = (a + b)^2"),
+        ("S = (a - b)^2", {"edit": ("^2", "^3")}, "fails", "S = a^{2} + 2 a b + b^{2}"),
+        ("S = a^2", {"assuming": {b: 0}, "right": "S = (a+b)^2"}, "conditional", "S = (a+b)^2"),
+        (
+            "S = a^2",
+            {"assuming": {"S": a**2}, "right": "S = (a+b)^2"},
+            "conditional",
+            "S = (a+b)^2",
+        ),
+        ("S = a^2", {"assuming": {b: 1}, "right": "S = (a+b)^2"}, "fails", "S = (a+b)^2"),
+        ("S = 4a^2", {"cases": [{b: a}, {b: -3 * a}]}, "holds", ""),
+        ("S = 4a^2", {"cases": [{b: a}, {b: 2 * a}]}, "fails", "S = a^{2} + 2 a b + b^{2}"),
+        (r"|a - b| \le c", {"given": [c >= abs(b - a)]}, "holds", ""),
+    ],
+)
+def test_the_verdict_follows_from_the_latex(audit, latex, options, verdict, correct):
+    audit.equation(1, latex, **options)
+    assert (audit.records["1"].verdict, audit.records["1"].correct) == (verdict, correct)
+
+
+PROOF = {"expect": "fails", "right": "S = (a + b)^2", "gap": "-2ab"}
+
+
+@pytest.mark.parametrize(
+    ("latex", "change", "complaint"),
+    [
+        ("S = a^2 + b^2", {"gap": "2ab"}, "not off by"),
+        ("S = a^2 + b^2", {"gap": ["-2ab", "a"]}, "not off by"),
+        ("S = a^2 - b^2", {}, "not off by"),
+        ("S = a^2 + b^2 = a", {}, "not off by"),
+        ("S = a^2 + b^2", {"right": "S = (a - b)^2"}, "not right either"),
+        ("S = 3(a + b)^2", {"gap": None, "factor": "2"}, "not off by"),
+        ("S = (a + b)^2", {}, "came out as 'holds'"),
+        ("S = a^2 + b^2", {"edit": ("^2", "")}, "stands 2 times"),
+    ],
+)
+def test_to_differ_is_not_enough(audit, latex, change, complaint):
+    audit.equation(1, "S = a^2 + b^2", **PROOF)
+    with pytest.raises(ValueError, match=complaint):
+        audit.equation(1, latex, **PROOF | change)
+
+
+EXACT = {"side": 7.071, "thrice": 6.708, "area": 50.0}
+
+
+@pytest.mark.parametrize(
+    ("printed", "options", "verdict"),
+    [
+        (("7.1", "6.7", "50"), {}, "holds"),
+        (("7.0", "6.6", "50"), {"rounded": {"side": 7.0, "thrice": 3 * 2.2}}, "rounding"),
+        (("7.0", "6.5", "50"), {"rounded": {"side": 7.0, "thrice": 3 * 2.2}}, "fails"),
+        (("5.0", "6.7", "25"), {"assuming": {"side": 5, "thrice": 6.7, "area": 25}}, "conditional"),
+        (("7.1", "6.7", "55"), {"gaps": {"area": "5.0"}}, "fails"),
+    ],
+)
+def test_numbers_are_judged_to_their_last_digit(audit, printed, options, verdict):
+    audit.numbers("table", dict(zip(EXACT, printed, strict=True)), EXACT, expect=verdict, **options)
+    assert bool(audit.records["table"].correct) == (verdict != "holds")
+
+
+@pytest.mark.parametrize("printed", [("7.1", "6.7", "56"), ("7.2", "6.7", "55")])
+def test_a_table_that_fails_is_pinned_cell_by_cell(audit, printed):
+    with pytest.raises(ValueError, match="is off by"):
+        audit.numbers("table", dict(zip(EXACT, printed, strict=True)), EXACT, gaps={"area": "5.0"})
+
+
+def test_the_grade_names_the_faults_of_substance_and_ignores_slips_and_rounding(audit):
+    audit.equation(1, "S = (a - b)^2", edit=("-", "+"))
+    audit.numbers("table", {"side": "7.0"}, {"side": 7.071}, rounded={"side": 7})
+    audit.conclude(expect="full")
+    audit.equation(2, "S = a^2", assuming={b: 0}, effect="Too small by up to three quarters.")
+    audit.conclude(expect="partial")
+    assert audit.records["replication"].effect == "Faults of substance: (2)."
+
+
+@pytest.mark.parametrize(
+    ("options", "marks"),
+    [
+        ("'S = (a + b)^2'", ["(1)"]),
+        ("'S = (a + b)^2', caution='Not the sum of squares.'", ["(1) ◇ other question"]),
+        ("'S = (a - b)^2', expect='slip', edit=('-', '+')", ["(1) ✎ slip", "(1) ✓ right form"]),
+        ("'S = a^2', expect='fails', right='S = (a+b)^2'", ["(1) ✗ fails", "(1) ✓ right form"]),
+    ],
+)
+def test_an_equation_is_marked_at_its_number_before_and_after_it_runs(audit, options, marks):
+    cell = f"audit.equation(1, {options})"
+    exec(cell, {"audit": audit})
+    (before,) = (output.data["text/markdown"] for output in stored_outputs(cell))
+    assert [part.split("}")[0] for part in before.split(r"\tag*{")[1:]] == marks
+    assert equation_markdown(audit.records["1"]).startswith(before)
+
+
+def test_the_mutation_run_changes_each_sign_factor_and_digit():
+    cell = "audit.equation(7, r'S = a^2 - b', {'b': 3 - c}, gap='a', note='1 + 1')"
+    changed = [ast.unparse(m.statement) for m in mutants.of_statements(ast.parse(cell).body)]
+    pieces = ["= 2 a^2", "a^3", "a^2 + b", "2 (a)", "3 + c", "4 - c"]
+    assert len(changed) == len(pieces) and all(map(str.__contains__, changed, pieces))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", ["area", "helmert", "levelling", "tolerance", "datum"])
+def test_a_sample_of_corruptions_is_caught(paper):
+    command = [sys.executable, Path(__file__).with_name("mutate.py"), paper, "--sample", "5"]
+    finished = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert finished.returncode == 0, finished.stdout + finished.stderr
