@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: book pdf lab verify page test quick lint benchmark
+.PHONY: book pdf lab verify page test quick lint mutate benchmark
 
 book: $(READY)
 	$(BIN)/geoacc book
@@ -29,6 +29,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+mutate: $(READY)
+	$(BIN)/python tests/mutate.py
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/run.py
