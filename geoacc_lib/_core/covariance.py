@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import lapack
 
-from .checks import Array, finite, require_dense_fits, standard_deviations
+from .checks import Array, finite, require_dense_fits, standard_deviations, warn
 
 # A free network's covariance is singular, so once rounded it is slightly indefinite. These are
 # the shares of an entry's own variance, and of the largest variance, that count as rounding.
@@ -36,6 +36,26 @@ class PointErrors:
         matrix = np.zeros((count, dimension, count, dimension))
         matrix[np.arange(count), :, np.arange(count), :] = self.blocks
         return matrix.reshape(count * dimension, -1)
+
+    def of_rows(self, rows: NDArray[np.intp]) -> "PointErrors":
+        """The errors of some of the points, in the order of `rows`."""
+        count, dimension, _ = self.blocks.shape
+        if np.array_equal(rows, np.arange(count)):
+            return self
+        if self.matrix is None:
+            return PointErrors(self.blocks[rows])
+        entries = (dimension * rows[:, None] + np.arange(dimension)).ravel()
+        return PointErrors(self.blocks[rows], self.matrix[np.ix_(entries, entries)])
+
+    def along(self, axes: Array) -> "PointErrors":
+        """The errors of the coordinates `points @ axes.T`."""
+        blocks = axes @ self.blocks @ axes.T
+        if self.matrix is None:
+            return PointErrors(blocks)
+        count, dimension, _ = self.blocks.shape
+        pairs = self.matrix.reshape(count, dimension, count, dimension)
+        matrix = np.einsum("ai,minj,bj->manb", axes, pairs, axes, optimize=True)
+        return PointErrors(blocks, matrix.reshape(count * len(axes), -1))
 
     def variance_of(self, gradient: Array) -> float:
         """The variance gᵀKg of a quantity whose (n, d) `gradient` is g."""
@@ -75,9 +95,16 @@ def point_errors(
 
 def _from_sigma(name: str, sigma: ArrayLike, count: int, dimension: int) -> PointErrors:
     values = standard_deviations(name, sigma)
+    if values.shape == (count,) == (dimension,) and np.ptp(values) > 0:
+        given = values.tolist()
+        warn(
+            f"{name} is {given}, which for {count} points in {dimension}D may be one a point or "
+            f"one an axis. It is taken as one a point. Write {[[s] for s in given]} to confirm "
+            f"that, or {[given]} for one an axis."
+        )
     if values.shape in ((count,), (count * dimension,)):
-        values = values.reshape(count, -1)
-    elif values.shape not in ((), (1, dimension), (count, dimension)):
+        values = values.reshape(count, -1) if count else values.reshape(0, dimension)
+    elif values.shape not in ((), (count, 1), (1, dimension), (count, dimension)):
         raise ValueError(
             f"{name} has shape {values.shape}, which does not fit {count} points. Give one number, "
             f"shape ({count},) for one a point, ({count}, {dimension}) for one a coordinate, "

@@ -1,13 +1,13 @@
 """Reads a parcel's boundary into rings, and refuses one that encloses no definite area."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._core.checks import Array, SurveyWarning, coordinates, listing
+from .._core.checks import Array, coordinates, listing, warn
+from .._core.geography import crs_problem, looks_like_degrees, warn_of_degrees
 
 # Parts that share an edge overlap by slivers once their coordinates are rounded.
 SLIVER_SHARE = 1e-6
@@ -28,10 +28,19 @@ class Ring:
         return self.listed[:-1] if is_closed else self.listed
 
 
+def is_geometry(parcel: Any) -> bool:
+    """Whether `parcel` is GeoJSON, and not a list of corners."""
+    if isinstance(parcel, Mapping):
+        return isinstance(parcel.get("type"), str) or "coordinates" in parcel
+    return hasattr(parcel, "__geo_interface__")
+
+
 def read_rings(parcel: Any) -> list[Ring]:
     """The checked rings of an (n, 2) array, a GeoJSON polygon or a `__geo_interface__`."""
-    geometry = getattr(parcel, "__geo_interface__", parcel)
-    if isinstance(geometry, Mapping):
+    crs = ""
+    if is_geometry(parcel):
+        geometry, crs = _unwrap(getattr(parcel, "__geo_interface__", parcel))
+        crs = crs or str(getattr(parcel, "crs", None) or "")
         rings = _geojson_rings(geometry)
     else:
         rings = [Ring("The boundary", 0, False, coordinates("parcel", parcel))]
@@ -39,14 +48,34 @@ def read_rings(parcel: Any) -> list[Ring]:
         _check_ring(ring)
     if len(rings) > 1:
         _check_overlaps(rings)
-    if isinstance(geometry, Mapping):
-        _warn_of_degrees(rings[0].corners)
+    outline = np.concatenate([ring.corners for ring in rings if not ring.is_hole])
+    if problem := crs_problem(crs, outline):
+        warn(f"{problem} Project the parcel to its national grid or UTM zone first.")
+    elif looks_like_degrees(outline, is_geojson=isinstance(parcel, Mapping)):
+        warn_of_degrees("the parcel", outline)
     return rings
 
 
+def _unwrap(geojson: Any) -> tuple[Mapping[str, Any], str]:
+    """The geometry inside a Feature or a collection of one, and the innermost crs named."""
+    crs = ""
+    while isinstance(geojson, Mapping):
+        if named := geojson.get("crs"):
+            details = named.get("properties") if isinstance(named, Mapping) else None
+            if isinstance(details, Mapping):
+                named = details.get("name") or f"{named.get('type')}:{details.get('code')}"
+            crs = str(named)
+        features = geojson.get("features")
+        if geojson.get("type") == "Feature":
+            geojson = geojson.get("geometry")
+        elif isinstance(features, list | tuple) and len(features) == 1:
+            geojson = features[0]
+        else:
+            return geojson, crs
+    return {}, crs
+
+
 def _geojson_rings(geometry: Mapping[str, Any]) -> list[Ring]:
-    if geometry.get("type") == "Feature":
-        geometry = geometry.get("geometry") or {}
     kind = geometry.get("type")
     if kind not in ("Polygon", "MultiPolygon"):
         raise ValueError(
@@ -67,19 +96,6 @@ def _geojson_rings(geometry: Mapping[str, Any]) -> list[Ring]:
             name += f" of part {part}" if len(parts) > 1 else ""
             rings.append(Ring(name, part, number > 0, coordinates(name, line, (2, 3))[:, :2]))
     return rings
-
-
-def _warn_of_degrees(corners: Array) -> None:
-    if (np.abs(corners) > [180, 90]).any():
-        return
-    typical_side = np.median(np.hypot(*np.diff(corners, axis=0).T))
-    if np.ptp(corners, axis=0).max() < 1 or typical_side < 0.1:
-        warnings.warn(
-            f"Coordinates such as {corners[0].tolist()} look like degrees of longitude and "
-            "latitude, but are taken as metres. Project the parcel to a plane grid first.",
-            SurveyWarning,
-            stacklevel=4,
-        )
 
 
 def _turns(corners: Array, centre: Array) -> Array:

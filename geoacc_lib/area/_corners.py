@@ -1,0 +1,135 @@
+"""A parcel's distinct corners: their errors, and how the area depends on them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from .._core.checks import Array, finite
+from .._core.covariance import PointErrors, point_errors
+from .._core.geography import plan_axes
+from .._core.point_list import CheckedPoints, checked_points
+from ._boundary import Ring, is_geometry, read_rings
+
+
+@dataclass(frozen=True)
+class Corners:
+    """The area is xᵀ·sides·y in the distinct `points`, and `gradient` holds its derivatives."""
+
+    area: float
+    points: Array
+    ids: tuple[str, ...] | None
+    gradient: Array
+    sides: sparse.csr_array
+    errors: PointErrors | None
+
+
+def read_corners(parcel: Any, sigma: Any = None, covariance: Any = None) -> Corners:
+    """Merge the vertices that are one measured point."""
+    listed = None if is_geometry(parcel) else _corner_list(parcel)
+    rings = read_rings(listed.points @ plan_axes(listed.points).T if listed else parcel)
+    vertices = np.concatenate([ring.corners for ring in rings])
+    signs, areas, gradients = zip(*map(_ring_area, rings), strict=True)
+    area = float(sum(areas))
+    if area <= 0:
+        raise ValueError(f"The holes leave an area of {area:g} m². Check which ring is the outer.")
+    first, point_of = _distinct(vertices)
+    gradient = np.zeros((len(first), 2))
+    np.add.at(gradient, point_of, np.concatenate(gradients))
+    by_ring = np.split(point_of, np.cumsum([len(ring.corners) for ring in rings])[:-1])
+
+    if listed and not listed.is_array:
+        errors = listed.errors(sigma, covariance, plan_axes(listed.points))
+        row_points = _listed_points(rings, by_ring)
+    else:
+        row_points = _row_points(rings, by_ring, sigma, covariance)
+        errors = point_errors(len(row_points), 2, sigma, covariance)
+    ids = tuple(listed.ids[row] for row in first) if listed and listed.ids else None
+    errors = errors and _by_point(errors, row_points, len(first))
+    return Corners(area, vertices[first], ids, gradient, _sides(by_ring, signs, len(first)), errors)
+
+
+def _corner_list(parcel: Any) -> CheckedPoints:
+    listed = checked_points("parcel", parcel, by_heading=getattr(parcel, "shape", ())[1:] != (2,))
+    if listed.is_array and listed.points.shape[1] == 3:
+        raise ValueError(
+            f"parcel has shape {listed.points.shape}, and an array does not say which columns are "
+            "north and east. Give only those two, as shape (n, 2), or what read_points returns."
+        )
+    return listed
+
+
+def _ring_area(ring: Ring) -> tuple[float, float, Array]:
+    """The sign with which a ring counts, what it adds to the area, and that amount's gradient."""
+    # Products of national-grid coordinates would lose a small plot's area to rounding.
+    local = ring.corners - ring.corners[0]
+    chords = np.roll(local, -1, axis=0) - np.roll(local, 1, axis=0)
+    gradient = chords[:, ::-1] * [0.5, -0.5]
+    signed_area = float(np.sum(local[:, 0] * gradient[:, 0]))
+    sign = np.sign(signed_area) * (-1 if ring.is_hole else 1)
+    return sign, sign * signed_area, sign * gradient
+
+
+def _sides(
+    by_ring: list[NDArray[np.intp]], signs: tuple[float, ...], count: int
+) -> sparse.csr_array:
+    """½ for a side from point i to point j, and −½ back. A side that two parts share cancels."""
+    starts = np.concatenate(by_ring)
+    ends = np.concatenate([np.roll(own, -1) for own in by_ring])
+    halves = np.repeat(signs, [len(own) for own in by_ring]) / 2
+    forward = sparse.csr_array((halves, (starts, ends)), shape=(count, count))
+    return forward - forward.T
+
+
+def _distinct(vertices: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Where each distinct point first appears, and which of them each vertex is."""
+    keys = vertices[:, 0] + 1j * vertices[:, 1]
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    is_first = np.zeros(len(keys), dtype=bool)
+    is_first[first] = True
+    return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first[group]]
+
+
+def _listed_points(rings: list[Ring], by_ring: list[NDArray[np.intp]]) -> NDArray[np.intp]:
+    """Which distinct point each vertex is, closing points included."""
+    # np.resize wraps round, so a closing point repeats its ring's first.
+    return np.concatenate(
+        [np.resize(own, len(ring.listed)) for own, ring in zip(by_ring, rings, strict=True)]
+    )
+
+
+def _row_points(
+    rings: list[Ring],
+    by_ring: list[NDArray[np.intp]],
+    sigma: ArrayLike | None,
+    covariance: ArrayLike | None,
+) -> NDArray[np.intp]:
+    """Which distinct point each row of the errors belongs to, told from their number."""
+    point_of = np.concatenate(by_ring)
+    if covariance is None:
+        shape = () if sigma is None else finite("sigma", sigma).shape
+        rows = shape[0] if shape else 0
+    else:
+        shape = getattr(covariance, "shape", None) or finite("covariance", covariance).shape
+        rows = shape[0] // 2 if len(shape) == 2 else shape[0] if shape else 0
+    if rows == len(point_of):
+        return point_of
+    if rows == sum(len(ring.listed) for ring in rings):
+        return _listed_points(rings, by_ring)
+    return np.arange(point_of.max() + 1)
+
+
+def _by_point(errors: PointErrors, row_points: NDArray[np.intp], count: int) -> PointErrors:
+    """Keep the first row that describes each point."""
+    if len(row_points) == count:
+        return errors
+    first = np.unique(row_points, return_index=True)[1]
+    alike = np.isclose(errors.blocks, errors.blocks[first[row_points]], rtol=1e-9, atol=1e-20)
+    for row in np.flatnonzero(~alike.all(axis=(1, 2))):
+        raise ValueError(
+            f"The vertices {first[row_points[row]]} and {row} are one measured point, but are "
+            "given different errors. Give both the same."
+        )
+    return errors.of_rows(first)
