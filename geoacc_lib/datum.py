@@ -66,16 +66,24 @@ def coincide(points: Array) -> bool:
 
 
 def datum_motions(
-    points: Array, common: list[int], *, rotation: bool = True, scale: bool = False
+    points: Array,
+    common: list[int],
+    *,
+    rotation: bool = True,
+    scale: bool = False,
+    pivot: int | None = None,
 ) -> Array:
     """The matrix C of equations (8) and (9), with the axes point, coordinate and motion.
 
     Centring on the common points and scaling the columns leaves B as it is and makes C₁ᵀC₁ = E.
     With national-grid coordinates as they stand, inverting C₁ᵀC₁ would lose most digits.
+    If the point `pivot` is fixed, there are no shifts, and the other motions are about it.
     """
-    arms = (points - points[common[0]]).reshape(len(points), -1)
-    arms -= arms[common].mean(axis=0)
-    columns = [np.broadcast_to(axis, arms.shape) for axis in np.eye(arms.shape[1])]
+    arms = (points - points[common[0] if pivot is None else pivot]).reshape(len(points), -1)
+    columns = []
+    if pivot is None:
+        arms -= arms[common].mean(axis=0)
+        columns = [np.broadcast_to(axis, arms.shape) for axis in np.eye(arms.shape[1])]
     if rotation and points.ndim == 2:
         columns.append(arms[:, ::-1] * [-1, 1])
     if scale:

@@ -12,7 +12,6 @@ from scipy import optimize
 from geoacc_lib import SurveyWarning, open_traverse, parcel_area
 from geoacc_lib.datum import change_datum
 from geoacc_lib.network import adjust_network
-from geoacc_lib.network import adjustment as network_module
 
 TOWN = {"A": (0, 0), "B": (40, 900), "C": (820, 1010), "D": (950, -60), "E": (430, 380)}
 KINDS = ("distances", "directions", "angles", "azimuths")
@@ -384,15 +383,24 @@ def test_a_gross_blunder_gets_a_warning_and_a_small_one_only_a_residual():
 
     with pytest.warns(SurveyWarning, match=r"distances\[10\] \('C', 'E'\)"):
         with_blunder(10.0)
-    with warnings.catch_warnings(action="error"):
+    with pytest.warns(SurveyWarning, match="σ₀ is 8.75"):
         assert abs(with_blunder(0.1).residuals).argmax() == 10
+    with warnings.catch_warnings(action="error"):
+        assert abs(with_blunder(0.04).residuals).argmax() == 10
 
 
-def test_oversize_networks_are_refused_before_any_matrix_is_built(monkeypatch):
-    monkeypatch.delattr(network_module.PlaneNetwork, "linearise")
+def test_only_the_full_covariance_has_a_size_limit():
     points = {str(i): (i, i % 7) for i in range(5001)}
-    rows = [(str(i), str(i + 1), 1.0, 0.01) for i in range(3999)]
+    legs = [(str(i), str(i + 1)) for i in range(5000)]
+    result = adjust_network(
+        points,
+        fixed=["0"],
+        distances=[(*leg, distance(points, *leg), 0.01) for leg in legs],
+        azimuths=[(*leg, azimuth(points, *leg), 0.01 / distance(points, *leg)) for leg in legs],
+        sigma0=1.0,
+    )
+    assert result.std[-1] == pytest.approx([0.01 * np.sqrt(5000)] * 2)
+    assert result.ellipses.between("1000", "1400").major == pytest.approx(0.2)
+    assert "covariance" not in repr(result)
     with pytest.raises(ValueError, match="10002 × 10002.*Split"):
-        adjust_network(points, fixed=["0", "1"], distances=rows)
-    with pytest.raises(ValueError, match="design matrix would be 15996 × 8000"):
-        adjust_network(dict(list(points.items())[:4000]), fixed=["0", "1"], distances=rows * 4)
+        _ = result.covariance

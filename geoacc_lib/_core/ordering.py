@@ -1,5 +1,7 @@
 """In which order to eliminate the unknowns of a sparse system, so that it stays sparse."""
 
+from bisect import bisect_right
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -8,6 +10,9 @@ from scipy import sparse
 from scipy.sparse.linalg import spilu
 
 Indexes: TypeAlias = NDArray[np.intp]
+
+# Groups of unknowns eliminated at once: enough to keep the time in LAPACK, not in Python's loops.
+GROUPS_IN_A_BLOCK = 24
 
 
 def elimination_blocks(links: sparse.csr_array, most: int) -> tuple[Indexes, list[int]]:
@@ -28,6 +33,53 @@ def elimination_blocks(links: sparse.csr_array, most: int) -> tuple[Indexes, lis
         leaders[unknown] = leaders[leaders[unknown]]
     block_sizes = np.unique(leaders, return_counts=True)[1]
     return order[np.argsort(leaders, kind="stable")], [0, *block_sizes.cumsum().tolist()]
+
+
+def grouped_fronts(
+    design: sparse.csr_array, groups: Indexes
+) -> tuple[Indexes, list[int], sparse.csr_array]:
+    """An order for the columns, where each block starts in it, and the columns of each one's front.
+
+    A front is a block's own columns and its border: the later ones that it touches by then.
+    """
+    count = len(groups)
+    if count <= 2 * GROUPS_IN_A_BLOCK:
+        starts = [0, count] if count else [0]
+        return np.arange(count), starts, sparse.csr_array(np.ones((len(starts) - 1, count)))
+    groups = np.unique(groups, return_inverse=True)[1]
+    shape = (design.shape[0], groups.max() + 1)
+    touches = sparse.csr_array((np.ones(design.nnz), groups[design.indices], design.indptr), shape)
+    later = sparse.triu(touches.T @ touches, 1, format="csr")
+    links = later + later.T
+    order, starts = elimination_blocks(links, GROUPS_IN_A_BLOCK)
+    blocks = _merged_blocks(links[order][:, order], starts)
+
+    ranks = np.argsort(order[np.concatenate([own for own, _ in blocks])])
+    columns = np.argsort(ranks[groups], kind="stable")
+    members = sparse.csr_array((np.ones(count), (groups[columns], np.arange(count))))
+    listed = order[np.concatenate([[*own, *border] for own, border in blocks])]
+    ends = np.cumsum([0, *(len(own) + len(border) for own, border in blocks)])
+    fronts = sparse.csr_array((np.ones(len(listed)), listed, ends)) @ members
+    fronts.sort_indices()
+    return columns, [*fronts.indices[fronts.indptr[:-1]].tolist(), count], fronts
+
+
+def _merged_blocks(links: sparse.csr_array, starts: list[int]) -> list[tuple[list[int], set[int]]]:
+    """Each block's own unknowns and border. A block joins its parent where that saves work."""
+    owns = [list(range(start, stop)) for start, stop in pairwise(starts)]
+    borders: list[set[int]] = [set() for _ in owns]
+    parents = {}
+    for number, (start, stop) in enumerate(pairwise(starts)):
+        linked = links.indices[links.indptr[start] : links.indptr[stop]].tolist()
+        borders[number] = {unknown for unknown in borders[number].union(linked) if unknown >= stop}
+        if borders[number]:
+            parents[number] = bisect_right(starts, min(borders[number])) - 1
+            borders[parents[number]] |= borders[number]
+    for child, parent in parents.items():
+        small, large = (len(owns[block]) + len(borders[block]) for block in (child, parent))
+        if (large + len(owns[child])) ** 3 < large**3 + small**3:  # a front's work is its size³
+            owns[parent], owns[child] = owns[child] + owns[parent], []
+    return [(own, border) for own, border in zip(owns, borders, strict=True) if own]
 
 
 def _minimum_degree_order(links: sparse.csr_array) -> Indexes:

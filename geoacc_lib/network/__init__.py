@@ -1,5 +1,7 @@
 """Plane networks of distances, directions, angles and azimuths."""
 
-from .adjustment import NetworkAdjustment, adjust_network
+from .adjustment import adjust_network
+from .ellipses import Ellipse, Ellipses
+from .results import NetworkAdjustment
 
-__all__ = ["NetworkAdjustment", "adjust_network"]
+__all__ = ["Ellipse", "Ellipses", "NetworkAdjustment", "adjust_network"]

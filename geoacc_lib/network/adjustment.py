@@ -1,69 +1,21 @@
 """Least-squares adjustment of a plane network, fixed or free."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._core.checks import Array, Rows, listing
-from .._core.least_squares import UndeterminedError, describe_sigma0, solve, unit_sigmas
-from ..datum import datum_fit, datum_motions, s_transform
-from ..tables import Result, Table, point_table
-from ._faults import check_fit, loose_points, require_connected, require_datum
-from ._model import PlaneNetwork
-
-MAX_ITERATIONS = 50
-CONVERGED = 1e-10  # the last step, as a share of the network's extent
-SUSPECT = 1e4  # a point this much less precise than the best observation may be loose
-
-
-@dataclass(frozen=True, eq=False)
-class NetworkAdjustment(Result):
-    """Adjusted plane coordinates, with their accuracy.
-
-    Attributes
-    ----------
-    ids, points
-        All points, fixed ones too, in the order given, and their x and y, (n, 2), in m.
-    covariance
-        σ₀²Q_x of the datum paper's equation (5), (2n, 2n), in m², with zeros for fixed points.
-    residuals
-        Adjusted minus observed, in m and radians: distances, directions, angles, azimuths.
-    orientations
-        The azimuth of the zero direction at each station with directions, from 0 to 2π.
-    defect
-        How many motions of a free network the observations leave open; 0 with fixed points.
-    sigma0, sigma0_used, redundancy
-        The estimate of σ₀ (None without redundancy), the σ₀ in the covariance, and the degrees
-        of freedom.
-    """
-
-    ids: tuple[str, ...]
-    points: Array
-    covariance: Array
-    residuals: Array
-    orientations: dict[str, float]
-    defect: int
-    sigma0: float | None
-    sigma0_used: float
-    redundancy: int
-
-    @property
-    def std(self) -> Array:
-        """σ_x and σ_y of each point, (n, 2), in m, by equation (1)."""
-        return np.sqrt(self.covariance.diagonal()).reshape(-1, 2)
-
-    def tables(self) -> list[Table]:
-        note = describe_sigma0(self.sigma0, self.sigma0_used, self.redundancy)
-        return [point_table(self.ids, self.points, self.std, note)]
+from .._core.checks import Rows, listing, warn
+from ._approximate import locate
+from ._input import read_held, read_places
+from ._model import KINDS, PlaneNetwork
+from .results import NetworkAdjustment, adjusted
 
 
 def adjust_network(
-    points: Mapping[str, ArrayLike],
+    points: Any,
     *,
-    fixed: Iterable[str] | None = None,
-    datum: Iterable[str] | None = None,
+    fixed: Any = None,
+    datum: Any = None,
     distances: Rows | None = None,
     directions: Rows | None = None,
     angles: Rows | None = None,
@@ -75,17 +27,19 @@ def adjust_network(
     Parameters
     ----------
     points
-        The approximate [x, y] of each id, in m. Where the observations allow two solutions, as
-        two distances do, these choose between them.
+        The approximate [x, y] of each id, in m: a mapping, what `read_points` returns, or a
+        DataFrame. Where the observations allow two solutions, as two distances do, these choose
+        between them. A point given as None is located from the observations.
     fixed
-        The ids of the points that keep their coordinates.
+        The points that keep their coordinates: their ids, or coordinates in any form of `points`.
     datum
-        In place of `fixed`, for a free network: the ids of the points on whose approximate
-        coordinates it is fitted, and over which the covariance has its least trace. The fit has
-        two shifts, a rotation if there are no azimuths, and a scale if there are no distances.
+        In place of `fixed`, for a free network: the points on whose approximate coordinates it is
+        fitted, and over which the covariance has its least trace. The fit has two shifts, a
+        rotation if there are no azimuths, and a scale if there are no distances. Beside a single
+        fixed point, it has only the rotation and the scale, about that point.
     distances, directions, azimuths
-        Rows (from, to, value, sigma), in m or radians, clockwise. The directions from one station
-        share one unknown orientation.
+        Rows (from, to, value, sigma), or a DataFrame, in m or radians, clockwise. The directions
+        from one station share one unknown orientation, unless a fifth value names their sets.
     angles
         Rows (at, backsight, foresight, value, sigma), in radians, clockwise.
     sigma0
@@ -95,7 +49,8 @@ def adjust_network(
     -----
     SurveyWarning
         If a residual is over 30 sigmas and over 0.1 % of its distance or 0.001 rad, which points
-        to a blunder or a false minimum. Past 2 % or 0.02 rad it is a ValueError.
+        to a blunder or a false minimum. If σ₀ is zero or far from what is expected. If distances
+        may have led to a mirror solution. If a point cannot be located, and is left out.
 
     Examples
     --------
@@ -105,80 +60,25 @@ def adjust_network(
     >>> result.points[2].round(3).tolist(), result.std[2].round(4).tolist()
     ([40.0, 30.0], [0.0035, 0.0047])
     """
+    places = read_places(points)
+    listed = set(places)
+    held, common = read_held("fixed", fixed, places), read_held("datum", datum, places)
     network = PlaneNetwork(
-        points, distances=distances, directions=directions, angles=angles, azimuths=azimuths
+        places, distances=distances, directions=directions, angles=angles, azimuths=azimuths
     )
-    held, common = network.read_ids("fixed", fixed), network.read_ids("datum", datum)
-    require_datum(network, held, common)
-    free = {"rotation": "azimuths" not in network.kinds, "scale": "distances" not in network.kinds}
-    constraints = np.zeros((0, network.approximate.size))
-    if common:
-        constraints = datum_fit(datum_motions(network.approximate, common, **free), common)
-
-    shifts, orientations, cofactor, residuals = _iterate(network, held, constraints)
-    check_fit(network, residuals)
-    adjusted = network.approximate + shifts
-    if common:  # the least trace is that at the adjusted points, however rough the first ones
-        cofactor = s_transform(cofactor, datum_motions(adjusted, common, **free), common)
-    defect = len(constraints)
-    redundancy = len(residuals) - (network.unknown_count - 2 * len(held) - defect)
-    estimated, used = unit_sigmas(np.sum((residuals / network.sigmas) ** 2), redundancy, sigma0)
-    stations = (network.ids[station] for station in network.stations)
-    return NetworkAdjustment(
-        ids=network.ids,
-        points=adjusted,
-        covariance=used**2 * cofactor,
-        residuals=residuals,
-        orientations=dict(zip(stations, (orientations % (2 * np.pi)).tolist(), strict=True)),
-        defect=defect,
-        sigma0=estimated,
-        sigma0_used=used,
-        redundancy=redundancy,
-    )
-
-
-def _iterate(
-    network: PlaneNetwork, fixed: list[int], constraints: Array
-) -> tuple[Array, Array, Array, Array]:
-    """Gauss–Newton steps. Return the shifts, orientations, cofactor matrix and residuals."""
-    shifts = np.zeros(network.approximate.shape)
-    size, extent = shifts.size, np.ptp(network.approximate, axis=0).max()
-    unknown = np.delete(np.arange(network.unknown_count), [(2 * i, 2 * i + 1) for i in fixed])
-    constraints = np.hstack([constraints, np.zeros((len(constraints), len(network.stations)))])
-    step, cofactor = np.zeros(network.unknown_count), np.zeros((network.unknown_count,) * 2)
-    for iteration in range(MAX_ITERATIONS):
-        design, misclosures, orientations = network.linearise(shifts)
-        weighted = design / network.sigmas[:, None]
-        try:
-            found = solve(weighted[:, unknown], misclosures / network.sigmas, constraints)
-            step[unknown], cofactor[np.ix_(unknown, unknown)] = found.unknowns, found.cofactor
-            spread = np.sqrt(cofactor.diagonal()[:size].max()) * abs(weighted[:, :size]).max()
-        except UndeterminedError:
-            spread = np.inf
-        if spread > SUSPECT:
-            require_connected(network, fixed)
-            if loose := loose_points(network, shifts, fixed, len(constraints)):
-                start = "The adjustment does not converge: where it led, the"
-                raise ValueError(
-                    f"{start if iteration else 'The'} observations do not determine "
-                    f"{listing(loose)}. A point needs two observations whose lines of position "
-                    "cross. Add some, or check the approximate coordinates."
-                )
-            if spread == np.inf and iteration:
-                break  # the same weights served at the start, so the points have run away
-            if spread == np.inf:
-                row = int(abs(weighted[:, :size]).max(axis=1).argmax())
-                raise ValueError(
-                    f"The weights differ too much to compute with: {network.describe(row)} has "
-                    f"the sigma {network.sigmas[row]:g}. Keep the sigmas within a factor of 10⁹."
-                )
-        moves = step[:size].reshape(-1, 2)
-        shifts += moves
-        if abs(moves).max() <= CONVERGED * extent:
-            residuals = design @ step - misclosures
-            return shifts, orientations + step[size:], cofactor[:size, :size], residuals
-    raise ValueError(
-        f"The adjustment does not converge: after {iteration + 1} steps "
-        f"{network.ids[abs(moves).argmax() // 2]!r} still moves by {abs(moves).max():.2g} m. Check "
-        "its approximate coordinates, and that its observations agree and cross at a good angle."
+    network.read_ids("fixed", held), network.read_ids("datum", common)
+    if blank := [point for point in held if places[point] is None]:
+        raise ValueError(
+            f"fixed names {listing(blank)}, for which there are no coordinates. Give them in "
+            "points, or leave the point out of fixed."
+        )
+    known = listed.union(network.ids[point] for point in network.observed)
+    if strangers := [point for point in held if point not in known]:
+        warn(f"fixed has {listing(strangers)}, which no observation names. Check the spelling.")
+    if np.isnan(network.approximate).any():
+        network = network.only_points(locate(places, *map(network.rows_of, KINDS)))
+        if common and not (common := [point for point in common if point in network.index]):
+            raise ValueError("No point of datum could be located. Give their coordinates.")
+    return adjusted(
+        network, network.read_ids("fixed", held), network.read_ids("datum", common), sigma0
     )

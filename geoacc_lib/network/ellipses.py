@@ -1,0 +1,107 @@
+"""Error ellipses: of a point or between two, standard or at a confidence."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from math import atan2, degrees, expm1, hypot, log1p, pi, sqrt
+
+from .._core.checks import Array, finite, id_text, single
+from ..tables import Result, Table, first_rows
+
+COLUMNS = ["major (mm)", "minor (mm)", "azimuth (°)"]
+
+
+@dataclass(frozen=True)
+class Ellipse(Result):
+    """An error ellipse.
+
+    Attributes
+    ----------
+    major, minor
+        The semi-axes, in m.
+    azimuth
+        Of the major axis, in radians clockwise from north, from 0 to π.
+    confidence
+        The chance that it covers the truth, or None for the standard ellipse.
+    """
+
+    major: float
+    minor: float
+    azimuth: float
+    confidence: float | None = None
+
+    def tables(self) -> list[Table]:
+        return [Table(COLUMNS, [_cells(self)], _caption(self.confidence))]
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipses(Result, Mapping[str, Ellipse]):
+    """The `Ellipse` of each point, by id. A fixed point's has no size."""
+
+    _index: Mapping[str, int] = field(repr=False)
+    _blocks: Array = field(repr=False)  # each point's covariance
+    _of_difference: Callable[[int, int], Array] = field(repr=False)
+    _freedom: int | None = field(repr=False)  # of the estimated σ₀; None if σ₀ is given
+    confidence: float | None = None
+
+    def at(self, confidence: float) -> "Ellipses":
+        """The ellipses that cover the true points with this chance, such as 0.95.
+
+        They are √χ²(2) times the standard ones if σ₀ was given, and √(2F(2, f)) times if it was
+        estimated from f degrees of freedom.
+        """
+        chance = single("confidence", finite("confidence", confidence))
+        if not 0 < chance < 1:
+            raise ValueError(f"confidence is {chance:g}. Give a chance between 0 and 1, as 0.95.")
+        return replace(self, confidence=chance)
+
+    def between(self, start: object, end: object) -> Ellipse:
+        """The relative ellipse: that of the coordinate differences of any two points."""
+        for point in (start, end):
+            if point not in self:
+                raise ValueError(f"{point!r} is no point of the result. Give two of its ids.")
+        return self._ellipse(
+            self._of_difference(self._index[id_text(start)], self._index[id_text(end)])
+        )
+
+    def tables(self) -> list[Table]:
+        rows = first_rows(([name, *_cells(self[name])] for name in self), len(self))
+        return [Table(["point", *COLUMNS], rows, _caption(self.confidence), exact=self._exact)]
+
+    def _exact(self) -> Table:
+        rows = [[name, e.major, e.minor, e.azimuth] for name, e in self.items()]
+        return Table(["point", "major (m)", "minor (m)", "azimuth (rad)"], rows)
+
+    def __getitem__(self, point: object) -> Ellipse:
+        return self._ellipse(self._blocks[self._index[id_text(point)]])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def _ellipse(self, covariance: Array) -> Ellipse:
+        (xx, xy), (_, yy) = covariance.tolist()
+        # The eigenvalues lie `radius` to either side of their mean.
+        mean, radius = (xx + yy) / 2, hypot((xx - yy) / 2, xy)
+        scale = _squared_scale(self.confidence, self._freedom)
+        major, minor = (sqrt(scale * max(mean + side, 0)) for side in (radius, -radius))
+        return Ellipse(major, minor, (atan2(2 * xy, xx - yy) / 2 + pi) % pi, self.confidence)
+
+
+def _squared_scale(confidence: float | None, freedom: int | None) -> float:
+    """The quantile of χ²(2), or of 2F(2, f). In the plane both have a closed form."""
+    if confidence is None:
+        return 1.0
+    chi_squared = -2 * log1p(-confidence)
+    return chi_squared if freedom is None else freedom * expm1(chi_squared / freedom)
+
+
+def _cells(ellipse: Ellipse) -> list[str]:
+    azimuth = round(degrees(ellipse.azimuth), 1) % 180
+    return [f"{1000 * ellipse.major:.1f}", f"{1000 * ellipse.minor:.1f}", f"{azimuth:.1f}"]
+
+
+def _caption(confidence: float | None) -> str:
+    kind = "the standard ellipse" if confidence is None else f"the {100 * confidence:g} % ellipse"
+    return f"Semi-axes of {kind}; the azimuth is that of the major axis."
