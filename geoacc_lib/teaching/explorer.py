@@ -1,5 +1,6 @@
 """Explorers: one Python function behind sliders, in Jupyter, in the site and in print."""
 
+import gc
 import html
 import itertools
 import json
@@ -11,9 +12,10 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from ..tables import Table
-from .figures import show_for_print, to_svg
+from .figures import show_for_print
 from .output import LIVE, PRINT, SITE, label_html, label_markdown, medium
 from .slider import MAX_STATES, Slider
+from .svg import FrameRenderer, inline
 
 State = tuple[int, ...]
 
@@ -40,6 +42,7 @@ class Explorer:
         self.start: State = tuple(slider.start for slider in self.sliders)
         self._places: list[Any] = []
         self._limits: list[Any] = []
+        self._renderer = FrameRenderer()
 
     def evaluate(self, state: Sequence[int]) -> tuple[Table, Figure]:
         """Call the function at these slider positions."""
@@ -57,6 +60,8 @@ class Explorer:
 
     def _draw(self, values: Sequence[Any]) -> tuple[str, str]:
         if not self._places:
+            # Each full collection would go through SymPy's many objects, for a third of a second.
+            gc.freeze()
             _, opening = self.evaluate(self.start)
             opening.draw_without_rendering()
             self._places = [axes.get_position(original=True) for axes in opening.axes]
@@ -71,7 +76,7 @@ class Explorer:
         canvas.set_layout_engine(None)
         for axes, place in zip(canvas.axes, self._places, strict=False):
             axes.set_position(place)
-        return numbers._repr_html_(), to_svg(canvas, self.alt)
+        return numbers._repr_html_(), inline(self._renderer.render(canvas), canvas, self.alt)
 
     def _ipython_display_(self) -> None:
         if medium() == LIVE:

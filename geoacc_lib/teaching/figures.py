@@ -1,38 +1,18 @@
 """Turns a matplotlib figure into a notebook output, with its alt text and caption."""
 
 import base64
-import hashlib
-import html
 import io
-import re
 
 from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from .output import PRINT, VERIFY, label_html, label_markdown, medium
-
-FONT_STACK = "'DejaVu Sans',Verdana,sans-serif"
+from .svg import inline, render
 
 
 def to_svg(canvas: Figure, alt: str) -> str:
     """A compact inline SVG, one tag a line, that scales to the width of the page."""
-    buffer = io.StringIO()
-    canvas.savefig(buffer, format="svg", facecolor="white")
-    source = buffer.getvalue()
-    body = source[source.index('<g id="figure_1">') :]
-    body = re.sub(r'<g id="[^"]*"', "<g", body)
-    body = re.sub(r"font-family: [^;\"]*;? ?", "", body)
-    body = re.sub(r' (?:d|x|y)="[^"]*"', lambda m: re.sub(r"(\.\d\d)\d+", r"\1", m[0]), body)
-    # A page holds many figures, and a reference into a folded one would draw nothing.
-    prefix = "f" + hashlib.sha256(alt.encode()).hexdigest()[:5]
-    body = re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}", body)
-    body = re.sub(r">\s*<(?!/?tspan|/text)", ">\n<", re.sub(r"[ \n]+", " ", body))
-    width, height = 72 * canvas.get_size_inches()
-    return (
-        f'<svg viewBox="0 0 {width:g} {height:g}" role="img" aria-label="{html.escape(alt)}" '
-        f'style="width:100%;max-width:{1.45 * width:.0f}px;height:auto;font-family:{FONT_STACK};'
-        f'stroke-linejoin:round">\n{body.strip()}'
-    )
+    return inline(render(canvas), canvas, alt)
 
 
 def show(canvas: Figure, *, alt: str, caption: str) -> None:

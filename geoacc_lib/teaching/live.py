@@ -1,6 +1,5 @@
 """An explorer as ipywidgets, which calls its function each time a control changes."""
 
-import gc
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -73,8 +72,6 @@ def live_explorer(
     controls = [Control(slider, redraw) for slider in sliders]
     reset.on_click(restore)
     redraw()
-    # A full collection of SymPy's many objects would stall a slider for a third of a second.
-    gc.freeze()
     heading = widgets.HTML(f"<b>{label_html(title)}</b>")
     rows = [control.row for control in controls]
     box = widgets.VBox([heading, *rows, widgets.HBox([reset, notice]), view])

@@ -1,5 +1,6 @@
 """The book's plot style, and the pieces that its figures share."""
 
+from functools import cache
 from typing import Any
 
 import matplotlib as mpl
@@ -7,7 +8,9 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Ellipse
+from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike
 
 from .._core.checks import coordinates
@@ -24,7 +27,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 )
 GREY, INK = "#808080", "#222222"
 
-WIDTH_INCHES = 6.4
+WIDTH_INCHES = 5.6
+"""Narrow enough that a phone shows a point of type as about a pixel."""
 
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY]),
@@ -38,7 +42,10 @@ STYLE: dict[Any, Any] = {
     "font.size": 11,
     "image.cmap": "cividis",
     "legend.frameon": False,
-    "legend.fontsize": 10,
+    "legend.fontsize": 10.5,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.7,
+    "legend.handletextpad": 0.5,
     "lines.linewidth": 1.8,
     "svg.fonttype": "none",
     "svg.hashsalt": "geoacc",
@@ -53,13 +60,33 @@ def figure(columns: int = 1, *, height: float = 3.6, **options: Any) -> tuple[Fi
 
 
 def legend_below(canvas: Figure, columns: int = 3) -> None:
-    """One legend under all the axes, where it cannot hide the data."""
+    """One legend under all the axes, where it cannot hide the data; in fewer columns if need be."""
     entries = {
         label: handle
         for axes in canvas.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    while columns > 1 and _legend_width(list(entries), columns) > 72 * canvas.get_figwidth():
+        columns -= 1
     canvas.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def _legend_width(labels: list[str], columns: int) -> float:
+    """In points. A legend fills its columns one after the other."""
+    widths = [max(map(_text_width, part), default=0) for part in np.array_split(labels, columns)]
+    gap = STYLE["legend.columnspacing"]
+    beside_text = STYLE["legend.handlelength"] + STYLE["legend.handletextpad"] + gap
+    return STYLE["legend.fontsize"] * (sum(w + beside_text for w in widths if w) - gap + 1)
+
+
+@cache
+def _text_width(text: str) -> float:
+    """In units of the font's size."""
+    font = FontProperties(size=1)
+    return max(
+        text_to_path.get_text_width_height_descent(line, font, line.count("$") > 1)[0]
+        for line in text.split("\n")
+    )
 
 
 def map_axes(
