@@ -349,7 +349,6 @@ REFUSALS = [
     ({"observations": ["AB12"]}, "Row 0"),
     ({"observations": [*ROWS, ("A", "B", 1.0)]}, "Row 9"),
     ({"observations": [("A", np.nan, 1.0, 1.0)]}, "Row 0"),
-    ({"observations": [("A", 1, 1.0, 1.0), ("A", "1", 1.0, 1.0)]}, "number and as text"),
     ({"observations": [*ROWS, ("B", "B", 0.0, 1.0)]}, r"Row 9 \(B → B\).*itself"),
     ({"observations": [*ROWS, ("A", "B", np.nan, 1.0)]}, r"dh of row 9 \(A → B\) is nan"),
     ({"observations": [("A", "B", "1,5", 1.0)]}, "dh of row 0"),

@@ -49,6 +49,8 @@ def id_text(value: Any) -> str:
     >>> [id_text(name) for name in (7, "7", np.int8(7), 7.0, "007")]
     ['7', '7', '7', '7', '007']
     """
+    if type(value) is str:
+        return value
     is_whole_float = isinstance(value, float | np.floating) and float(value).is_integer()
     return str(int(value) if is_whole_float else value)
 

@@ -1,6 +1,7 @@
 """Levelling networks, their loops and their systematic errors."""
 
-from .adjustment import LevellingAdjustment, SystematicError, adjust_levelling
+from .adjustment import adjust_levelling
+from .results import LevellingAdjustment, SystematicError
 from .routes import Loop, Loops, levelling_loops
 
 __all__ = [

@@ -1,16 +1,21 @@
 """Rows of levelling observations and known heights, checked and numbered."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from .._core.checks import Array, Rows, finite, listing, single
+from .._core.checks import Array, ById, Rows, finite, id_text, is_id, listing, single, warn
+from .._core.frames import as_heights, as_rows, is_frame, is_point_list
+from .._core.frames import as_list as as_list
 from .._core.sparse_inverse import Indexes
+
+# By id: a mapping, what `read_points` returns, or a DataFrame.
+Heights: TypeAlias = Any
 
 # In metres. Outside this range a line's weight drowns in the rounding of the heights.
 SMALLEST_SIGMA, LARGEST_SIGMA = 1e-12, 1e12
@@ -21,7 +26,7 @@ class Lines:
     """Levelled lines. `starts` and `ends` hold positions in `ids`, and `number` finds them."""
 
     ids: tuple[str, ...]
-    number: dict[str, int]
+    number: ById[int]
     starts: Indexes
     ends: Indexes
     dh: Array
@@ -38,19 +43,27 @@ class Lines:
     def design(self) -> sparse.csr_array:
         """The paper's A, with a column for every benchmark: −1 at the start, +1 at the end."""
         places = np.tile(np.arange(len(self)), 2), np.concatenate([self.starts, self.ends])
-        return sparse.csr_array((np.repeat([-1.0, 1.0], len(self)), places))
+        signs = np.repeat([-1.0, 1.0], len(self))
+        return sparse.csr_array((signs, places), shape=(len(self), len(self.ids)))
+
+    def without(self, row: int) -> "Lines":
+        """The same benchmarks, with one line fewer."""
+        columns = ("starts", "ends", "dh", "sigma")
+        kept: dict[str, Any] = {name: np.delete(getattr(self, name), row) for name in columns}
+        return replace(self, **kept)
 
     @cached_property
-    def _rows_between(self) -> dict[tuple[str, str], list[tuple[int, int]]]:
-        found: dict[tuple[str, str], list[tuple[int, int]]] = {}
+    def _rows_between(self) -> dict[tuple[int, int], list[tuple[int, int]]]:
+        found: dict[tuple[int, int], list[tuple[int, int]]] = {}
         for row, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
-            found.setdefault((self.ids[start], self.ids[end]), []).append((row, 1))
-            found.setdefault((self.ids[end], self.ids[start]), []).append((row, -1))
+            found.setdefault((start, end), []).append((row, 1))
+            found.setdefault((end, start), []).append((row, -1))
         return found
 
     def find(self, start: Any, end: Any, remedy: str) -> tuple[int, int]:
         """The row that joins two benchmarks, and −1 if it was levelled the other way, else 1."""
-        found = self._rows_between.get((start, end)) if is_id(start) and is_id(end) else None
+        first, second = (self.number.get(name) if is_id(name) else -1 for name in (start, end))
+        found = self._rows_between.get((first, second))
         if not found:
             raise ValueError(f"No line joins {listing([start, end])}. Check the ids.")
         if len(found) > 1:
@@ -58,24 +71,22 @@ class Lines:
             raise ValueError(f"{start} → {end} was levelled in each of the rows {rows}. {remedy}")
         return found[0]
 
-    def known_heights(self, name: str, heights: Mapping[str, float]) -> tuple[Indexes, Array]:
+    def known_heights(self, name: str, given: Heights) -> tuple[Indexes, Array]:
         """The benchmarks of `fixed` or `datum`, and a vector of all heights with theirs set."""
-        if not isinstance(heights, Mapping):
-            raise ValueError(f"{name} is not a mapping. Give heights by id: {{'A': 102.345}}.")
+        heights = as_heights(name, {} if given is None else given)
         if unknown := [key for key in heights if key not in self.number]:
-            raise ValueError(
-                f"{name} has the unknown id {listing(unknown)}, which no line reaches. "
-                f"Use the ids of the observations: {listing(self.ids)}."
-            )
+            # A list of control points may well cover more than this network.
+            if len(unknown) == len(heights) or not (is_point_list(given) or is_frame(given)):
+                raise ValueError(
+                    f"{name} has the unknown id {listing(unknown)}, which no line reaches. "
+                    f"Use the ids of the observations: {listing(self.ids)}."
+                )
+            warn(f"No line reaches {listing(unknown)} of {name}. If one should, check its id.")
+            heights = {key: height for key, height in heights.items() if key in self.number}
         known = np.array([self.number[key] for key in heights], dtype=np.intp)
         values = np.zeros(len(self.ids))
         values[known] = _numbers(list(heights.values()), (f"{name}[{key!r}]" for key in heights))
         return known, values
-
-
-def is_id(value: Any) -> bool:
-    """Text is an id, and so is a whole number."""
-    return bool(value.strip()) if isinstance(value, str) else is_whole(value)
 
 
 def is_whole(value: Any) -> bool:
@@ -88,29 +99,19 @@ def is_row(value: Any) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
-def as_list(name: str, values: Any, remedy: str) -> list[Any]:
-    """The entries of an argument that should hold several."""
-    if isinstance(values, str | Mapping) or not np.iterable(values):
-        raise ValueError(f"{name} is a single {type(values).__name__}, not a list. {remedy}")
-    return list(values)
-
-
 def read_lines(observations: Rows) -> Lines:
     """Check rows of (from, to, dh, sigma), and number the benchmarks as they first appear."""
     remedy = "Give one row (from, to, dh, sigma) a line, with the ids as text."
-    rows = as_list("observations", observations, remedy)
+    rows = as_rows("observations", observations, remedy, ["from", "to", "dh", "sigma"])
     if not rows:
         raise ValueError(f"observations is empty. {remedy}")
     for index, row in enumerate(rows):
         if not (is_row(row) and len(row) == 4 and is_id(row[0]) and is_id(row[1])):
             raise ValueError(f"Row {index} of observations is {row!r}. {remedy}")
-    number: dict[str, int] = {}
-    numbered = [number.setdefault(name, len(number)) for row in rows for name in row[:2]]
-    if twins := [name for name in number if not isinstance(name, str) and str(name) in number]:
-        raise ValueError(f"The id {listing(twins)} is given as a number and as text. {remedy}")
+    ids, numbered = _number_benchmarks([name for row in rows for name in row[:2]])
     starts, ends = np.reshape(numbered, (-1, 2)).T
     dh, sigma = _column(rows, 2, "dh"), _column(rows, 3, "sigma")
-    lines = Lines(tuple(number), number, starts, ends, dh, sigma)
+    lines = Lines(ids, ById(zip(ids, range(len(ids)), strict=True)), starts, ends, dh, sigma)
 
     for index in np.flatnonzero(starts == ends)[:1].tolist():
         raise ValueError(
@@ -125,6 +126,19 @@ def read_lines(observations: Rows) -> Lines:
             f"{LARGEST_SIGMA:g} m."
         )
     return lines
+
+
+def _number_benchmarks(names: list[Any]) -> tuple[tuple[Any, ...], list[int]]:
+    """The ids, each as text or as a whole number as it first appears, and each name's position."""
+    ids: list[Any] = []
+    by_text: dict[str, int] = {}
+    by_name = dict.fromkeys(names, 0)
+    for name in by_name:
+        text = id_text(name)
+        by_name[name] = by_text.setdefault(text, len(ids))
+        if len(by_text) > len(ids):
+            ids.append(text if isinstance(name, str) or name != int(name) else int(name))
+    return tuple(ids), [by_name[name] for name in names]
 
 
 def _column(rows: list[Any], column: int, name: str) -> Array:

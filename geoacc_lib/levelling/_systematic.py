@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._core.checks import MAX_DENSE_ROWS, Array, finite, listing
+from .._core.checks import MAX_DENSE_ROWS, Array, finite, is_id, listing
 from .._core.least_squares import Solution, UndeterminedError, solve
-from ._input import Lines, as_list, is_id, is_row, is_whole
+from ._input import Lines, as_list, is_row, is_whole
 from ._network import LevellingNetwork
 from .routes import Loop, route_name
 
@@ -29,6 +29,7 @@ def read_systematic(lines: Lines, systematic: Any) -> tuple[dict[Hashable, str],
     if isinstance(systematic, Mapping):
         return _from_columns(lines, systematic)
     entries = as_list("systematic", [] if systematic is None else systematic, remedy)
+    is_matrix = isinstance(systematic, np.ndarray) and systematic.dtype.kind == "f"
     has_row_a_line = len(entries) == len(lines) and is_row(entries[0])
     if has_row_a_line and not any(isinstance(value, str) for value in entries[0]):
         matrix = finite("systematic", entries)
@@ -41,7 +42,7 @@ def read_systematic(lines: Lines, systematic: Any) -> tuple[dict[Hashable, str],
         if is_whole(entry) and 0 <= entry < len(lines):
             key, row, sign = int(entry), int(entry), 1
             label = f"row {row} ({lines.label(row)})"
-        elif is_row(entry) and len(entry) == 2 and all(map(is_id, entry)):
+        elif is_row(entry) and len(entry) == 2 and all(is_id(end) for end in entry) and not is_matrix:
             row, sign = lines.find(entry[0], entry[1], "Choose one of them by its row index.")
             key, label = tuple(entry), route_name(entry)
         else:

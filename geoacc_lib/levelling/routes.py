@@ -1,6 +1,6 @@
 """The loops of a levelling network, and its paths between fixed benchmarks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from .._core.checks import Rows
-from ..tables import Result, Table, first_rows
-from ._input import read_lines
+from ..tables import Result, Table, exact_table, first_rows
+from ._input import Heights, read_lines
 
 # For each benchmark, its neighbours and the row that leads to each.
 Neighbours: TypeAlias = list[dict[int, int]]
@@ -59,7 +59,15 @@ class Loops(Result, Sequence[Loop]):
             + [f"{1e3 * loop.sigma:.2f}", f"{loop.misclosure / loop.sigma:+.2f}"]
             for loop in self.loops
         )
-        return [Table(["route", "misclosure (mm)", "σ (mm)", "ratio"], first_rows(rows, len(self)))]
+        exact = exact_table(
+            {
+                "route": [" → ".join(map(str, loop.benchmarks)) for loop in self.loops],
+                "misclosure (m)": [loop.misclosure for loop in self.loops],
+                "sigma (m)": [loop.sigma for loop in self.loops],
+            }
+        )
+        columns = ["route", "misclosure (mm)", "σ (mm)", "ratio"]
+        return [Table(columns, first_rows(rows, len(self)), exact=exact)]
 
 
 def route_name(benchmarks: Sequence[str]) -> str:
@@ -68,7 +76,7 @@ def route_name(benchmarks: Sequence[str]) -> str:
     return " → ".join(map(str, shown))
 
 
-def levelling_loops(observations: Rows, *, fixed: Mapping[str, float] | None = None) -> Loops:
+def levelling_loops(observations: Rows, *, fixed: Heights | None = None) -> Loops:
     """Find a full set of independent loops and fixed-to-fixed paths, with their misclosures.
 
     Parameters
@@ -90,7 +98,7 @@ def levelling_loops(observations: Rows, *, fixed: Mapping[str, float] | None = N
     A → B → C → A            +6.00    3.00  +2.00
     """
     lines = read_lines(observations)
-    known, heights = lines.known_heights("fixed", {} if fixed is None else fixed)
+    known, heights = lines.known_heights("fixed", fixed)
     starts, ends, ground = lines.starts.tolist(), lines.ends.tolist(), len(lines.ids)
     neighbours: Neighbours = [{} for _ in range(ground + 1)]
 
