@@ -1,4 +1,4 @@
-"""Levelling networks of national size, against one sparse factorisation."""
+"""Levelling networks of national size with all their tests, against one sparse factorisation."""
 
 import multiprocessing
 import resource
@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from timing import best_of
 
-from geoacc_lib import adjust_levelling
+from geoacc_lib import LevellingAdjustment, ObservationTests, adjust_levelling
 
 
 def grid(side: int) -> np.ndarray:
@@ -54,10 +54,15 @@ def _measure(name: str) -> str:
     dh = rng.normal(np.diff(rng.uniform(0, 100, count)[ends]).ravel(), sigma)
     rows = list(zip(*ends.T.astype(str).tolist(), dh.tolist(), sigma.tolist(), strict=True))
     held = {"datum": dict.fromkeys(map(str, range(count)), 0.0)} if is_free else {"fixed": {"0": 0}}
-    adjust_levelling(rows, sigma0=1.0, **held)
+
+    def job() -> tuple[LevellingAdjustment, ObservationTests]:
+        fit = adjust_levelling(rows, sigma0=1.0, **held)
+        return fit, fit.tests()
+
+    job()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    seconds, fit = best_of(lambda: adjust_levelling(rows, sigma0=1.0, **held))
+    seconds, (fit, tests) = best_of(job)
 
     entries = (np.outer(1 / sigma, [-1, 1]).ravel(), (np.arange(ends.size) // 2, ends.ravel()))
     design = sparse.csc_array(entries)[:, 1:]
@@ -69,6 +74,10 @@ def _measure(name: str) -> str:
         std = np.sqrt(weights[1:] @ factor.solve(weights[1:]))
         np.testing.assert_allclose(fit.std[str(mark)], std, rtol=1e-6)
         np.testing.assert_allclose(fit.heights[str(mark)], weights @ heights, atol=1e-5)
+    for row in rng.integers(0, len(ends), 10):
+        line = design[[row]].toarray()[0]
+        np.testing.assert_allclose(tests.redundancy[row], 1 - line @ factor.solve(line), atol=1e-7)
+    np.testing.assert_allclose(tests.redundancy.sum(), fit.redundancy)
     return (
         f"{name}, {count} benchmarks: {seconds:.2f} s, {megabytes:.0f} MB; "
         f"{seconds / baseline:.1f} factorisations of {baseline:.3f} s"

@@ -10,15 +10,12 @@ from numpy.typing import ArrayLike
 
 from ._core import report
 from ._core.checks import Array, SurveyWarning, finite, single, warn
-from ._core.least_squares import is_far_too_small, is_zero_sigma0, sigma0_quantile
-from ._core.statistics import TIE, Evidence, critical_tau, critical_w, detectable_shift
+from ._core.least_squares import is_zero_sigma0, sigma0_quantile
+from ._core.statistics import TIE, Evidence, detectable_shift
+from ._core.trust import trusts_sigmas
 from .tables import Result, Table, first_rows
 
 __all__ = ["GlobalTest", "ObservationTests", "Snooping", "snoop"]
-
-# With less redundancy than this, sigmas that are all too small look just like two blunders.
-ENOUGH_REDUNDANCY = 10
-MEDIAN_OF_SOUND_W = {1: 0.6745, 2: 1.1774, 3: 1.5382}
 
 
 @dataclass(frozen=True)
@@ -141,37 +138,15 @@ class ObservationTests(Result):
         self.effect = np.where(is_checked, shift * hidden, np.inf).reshape(shape)
         self.unchecked: list[int] = np.flatnonzero(self._ranks == 0).tolist()
 
-        self._wholes, self._doubt = (sizes / prior, sizes / posterior), ""
+        self._wholes = sizes / prior, sizes / posterior
         self.method, self.statistic = "w", self._wholes[0]
-        self.critical = np.array([np.inf, *(critical_w(alpha, k) for k in ranks)])[self._ranks]
-        if given is None and not (evidence.is_weighted and (is_exact or self._trusts_sigmas())):
-            limits = [np.inf, *(critical_tau(alpha, k, result.redundancy) for k in ranks)]
+        self.critical = evidence.limits(alpha)
+        if given is None and not (evidence.is_weighted and (is_exact or trusts_sigmas(result))):
             self.method, self.statistic = "tau", self._wholes[1]
-            self.critical, self._doubt = np.array(limits)[self._ranks], ""
+            self.critical = evidence.limits(alpha, result.redundancy)
         excess = self.statistic / self.critical
         is_worst = (excess > 1) & (excess >= (1 - TIE) * excess.max())
         self.suspects: list[int] = np.flatnonzero(is_worst).tolist()
-
-    def _trusts_sigmas(self) -> bool:
-        """w is the stronger test, since a blunder swells the σ₀ in τ. But it needs true sigmas."""
-        estimated, redundancy = self._result.sigma0 or 0.0, self._result.redundancy
-        if is_far_too_small(estimated, redundancy):
-            return False
-        worst = int(np.argmax(self.statistic / self.critical))
-        size, left = self.statistic[worst], redundancy - int(self._ranks[worst])
-        if left < 1 or size <= self.critical[worst]:
-            return True
-        rest = np.sqrt(max(redundancy * estimated**2 - size**2, 0) / left)
-        if rest <= sigma0_quantile(0.999, left):
-            return True
-        self._doubt = (
-            f"Without it σ₀ would still be about {rest:.3g}: there is another blunder, or the "
-            "sigmas are too small."
-        )
-        # Several blunders stand out from the typical row; sigmas that are too small raise all.
-        typical = np.median(self.statistic[self._ranks > 0])
-        scale = typical / MEDIAN_OF_SOUND_W[int(self._ranks[worst])]
-        return redundancy < ENOUGH_REDUNDANCY or bool(size > scale * self.critical[worst])
 
     def shifts(self, row: int, blunder: ArrayLike | None = None) -> Array:
         """How far a blunder in one row moves every adjusted height or point, in m.

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from sampling import assert_covariance_matches
 from scipy import stats
 
+from geoacc_lib import SurveyWarning
 from geoacc_lib.levelling import adjust_levelling, levelling_loops
 
 TRUTH = {"A": 100.0, "B": 112.0, "C": 131.0, "D": 95.0, "E": 160.0}
@@ -227,7 +228,8 @@ def test_the_test_is_t_or_normal_according_to_sigma0():
 
 
 def test_an_exact_fit_has_no_test():
-    fit = adjust_levelling(rows_of(RISES), fixed=ONE, systematic=[2])
+    with pytest.warns(SurveyWarning, match="σ₀ is zero"):
+        fit = adjust_levelling(rows_of(RISES), fixed=ONE, systematic=[2])
     assert (fit.sigma0, fit.systematic[2].p_value) == (0, None)
     assert "–" in str(fit.systematic[2])
 

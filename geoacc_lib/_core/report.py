@@ -7,6 +7,7 @@ import numpy as np
 
 from ..angles import ARCSECOND
 from ..tables import SHOWN_ROWS, Table
+from .trust import sigma0_without
 
 if TYPE_CHECKING:
     from ..testing import ObservationTests
@@ -42,8 +43,12 @@ def findings(tests: "ObservationTests") -> str:
             else f"Suspect: {name_rows(tests, suspects)}, with {test} and an estimated blunder of "
             f"{amount(tests, row, tests.blunder[[row]])}."
         )
-        if tests._doubt:
-            text += f" {tests._doubt}"
+        rest = sigma0_without(tests._result, row)
+        if tests.method == "w" and rest is not None:
+            text += (
+                f" Without it σ₀ would still be about {rest:.3g}: there is another blunder, or the "
+                "sigmas are too small."
+            )
     elif tests.method == "tau" and np.isinf(tests.critical).all():
         text = "There is too little redundancy for the τ test; give sigmas and sigma0=1.0."
     else:

@@ -84,6 +84,14 @@ class Evidence:
         is_checked = checks > UNCHECKED * own
         return np.where(is_checked, np.where(is_checked, checks, 1.0) ** -0.5, np.inf)
 
+    def limits(self, alpha: float, redundancy: int | None = None) -> Array:
+        """What each row's w may not pass; with the `redundancy`, its τ."""
+        by_size = [
+            critical_w(alpha, size) if redundancy is None else critical_tau(alpha, size, redundancy)
+            for size in range(1, self.pulls.shape[1] + 1)
+        ]
+        return np.array([np.inf, *by_size])[self.estimates[2]]
+
 
 def critical_w(alpha: float, size: int) -> float:
     """What the w of a sound row of `size` values passes with the chance `alpha`: √χ².

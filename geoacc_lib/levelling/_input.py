@@ -71,12 +71,13 @@ class Lines:
             raise ValueError(f"{start} → {end} was levelled in each of the rows {rows}. {remedy}")
         return found[0]
 
-    def known_heights(self, name: str, given: Heights) -> tuple[Indexes, Array]:
+    def known_heights(self, name: str, heights: Heights) -> tuple[Indexes, Array]:
         """The benchmarks of `fixed` or `datum`, and a vector of all heights with theirs set."""
-        heights = as_heights(name, {} if given is None else given)
+        is_control_list = is_point_list(heights) or is_frame(heights)
+        heights = as_heights(name, {} if heights is None else heights)
         if unknown := [key for key in heights if key not in self.number]:
             # A list of control points may well cover more than this network.
-            if len(unknown) == len(heights) or not (is_point_list(given) or is_frame(given)):
+            if len(unknown) == len(heights) or not is_control_list:
                 raise ValueError(
                     f"{name} has the unknown id {listing(unknown)}, which no line reaches. "
                     f"Use the ids of the observations: {listing(self.ids)}."

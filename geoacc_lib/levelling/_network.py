@@ -105,7 +105,9 @@ class LevellingNetwork:
                 "lines that rounding would spoil the heights. Give its lines a larger sigma."
             )
         corrections, residuals = self._distribute(misclosures)
-        return self._on_datum(heights + corrections), residuals
+        # A second pass takes the rounding out of a precise line's residual, on which ties depend.
+        refinements, residuals = self._distribute(residuals)
+        return self._on_datum(heights + corrections + refinements), residuals
 
     def _distribute(self, misclosures: Array) -> tuple[Array, Array]:
         """The corrections to the carried heights, and the residuals."""

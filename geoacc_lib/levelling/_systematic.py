@@ -42,7 +42,9 @@ def read_systematic(lines: Lines, systematic: Any) -> tuple[dict[Hashable, str],
         if is_whole(entry) and 0 <= entry < len(lines):
             key, row, sign = int(entry), int(entry), 1
             label = f"row {row} ({lines.label(row)})"
-        elif is_row(entry) and len(entry) == 2 and all(is_id(end) for end in entry) and not is_matrix:
+        elif (
+            is_row(entry) and len(entry) == 2 and all(is_id(end) for end in entry) and not is_matrix
+        ):
             row, sign = lines.find(entry[0], entry[1], "Choose one of them by its row index.")
             key, label = tuple(entry), route_name(entry)
         else:

@@ -48,7 +48,8 @@ class SystematicError(Result):
 class LevellingAdjustment(AdjustmentResult):
     """Adjusted heights and systematic errors, with their accuracy.
 
-    Its `tests()` are those of the least-squares fit before any conditions, as its σ₀ is.
+    Its `tests()` are those of the least-squares fit before any conditions, as its σ₀ is. Only
+    their `shifts` follow the conditions.
 
     Attributes
     ----------

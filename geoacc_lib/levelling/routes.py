@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._core.checks import Rows
+from .._core.checks import Rows, id_text
 from ..tables import Result, Table, exact_table, first_rows
 from ._input import Heights, read_lines
 
@@ -73,7 +73,7 @@ class Loops(Result, Sequence[Loop]):
 def route_name(benchmarks: Sequence[str]) -> str:
     """A route in words, without the middle of a long one."""
     shown = benchmarks if len(benchmarks) <= 12 else [*benchmarks[:8], "…", *benchmarks[-3:]]
-    return " → ".join(map(str, shown))
+    return " → ".join(map(id_text, shown))
 
 
 def levelling_loops(observations: Rows, *, fixed: Heights | None = None) -> Loops:

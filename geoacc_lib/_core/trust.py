@@ -1,0 +1,68 @@
+"""Whether the given sigmas are true, when the caller has not said so with `sigma0`.
+
+w is the stronger test, because a blunder swells the σ₀ that divides τ. But w needs true sigmas: if
+they are only relative weights it accuses every row, or none.
+"""
+
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .checks import SurveyWarning
+from .least_squares import is_far_too_small, sigma0_quantile
+from .statistics import critical_w
+
+if TYPE_CHECKING:
+    from ..testing import AdjustmentResult
+
+ALPHA = 0.001
+# With less redundancy than this, sigmas that are all too small look just like a few blunders.
+ENOUGH_REDUNDANCY = 10
+# With more than this, a few blunders leave most residuals as they were.
+AMPLE_REDUNDANCY = 100
+MOST_TRIALS = 8
+
+
+def trusts_sigmas(result: "AdjustmentResult") -> bool:
+    """True unless σ₀ is far too small, or too large in a way that a few blunders do not explain."""
+    if is_far_too_small(result.sigma0 or 0.0, result.redundancy):
+        return False
+    worst = _worst_row(result)
+    if result.redundancy < ENOUGH_REDUNDANCY or sigma0_without(result, worst) is None:
+        return True
+    # Blunders stand out from the typical row, while sigmas that are too small raise every w.
+    _, sizes, ranks = result._evidence.estimates
+    scale = np.median(sizes[ranks > 0]) / critical_w(0.5, ranks[worst])
+    if sizes[worst] > scale * critical_w(ALPHA / len(sizes), ranks[worst]):
+        return True
+    return result.redundancy <= AMPLE_REDUNDANCY and _few_rows_explain(result)
+
+
+def sigma0_without(result: "AdjustmentResult", row: int) -> float | None:
+    """The σ₀ that would be left without a row, if that is still too large; otherwise None."""
+    _, sizes, ranks = result._evidence.estimates
+    left = result.redundancy - int(ranks[row])
+    if left < 1:
+        return None
+    square_sum = result.redundancy * (result.sigma0 or 0.0) ** 2 - sizes[row] ** 2
+    rest = float(np.sqrt(max(square_sum, 0) / left))
+    return rest if rest > (result._given_sigma0 or 1.0) * sigma0_quantile(1 - ALPHA, left) else None
+
+
+def _worst_row(result: "AdjustmentResult") -> int:
+    return int(np.argmax(result._evidence.estimates[1] / result._evidence.limits(ALPHA)))
+
+
+def _few_rows_explain(result: "AdjustmentResult") -> bool:
+    """In a small network blunders spread into every residual, so take the worst out and look."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SurveyWarning)
+        for _ in range(min(result.redundancy // 4, MOST_TRIALS)):
+            try:
+                result = result._without(_worst_row(result))
+            except ValueError:
+                return False
+            if result.sigma0 is not None and sigma0_without(result, _worst_row(result)) is None:
+                return True
+    return False
