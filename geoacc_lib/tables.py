@@ -4,7 +4,7 @@ import csv
 import html
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
@@ -149,12 +149,12 @@ def first_rows(rows: Iterable[Sequence[object]], total: int) -> list[Sequence[ob
     return _FirstRows(rows, total)
 
 
-def exact_table(columns: dict[str, Iterable[object]]) -> Callable[[], Table]:
+def exact_table(columns: Mapping[str, Iterable[object]]) -> Callable[[], Table]:
     """The `exact` of a table, from its unrounded columns by heading."""
     return partial(_from_columns, columns)
 
 
-def _from_columns(columns: dict[str, Iterable[object]]) -> Table:
+def _from_columns(columns: Mapping[str, Iterable[object]]) -> Table:
     return Table(list(columns), list(zip(*columns.values(), strict=True)))
 
 

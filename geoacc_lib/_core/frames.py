@@ -116,6 +116,7 @@ def as_held_points(name: str, given: Any) -> dict[str, Any]:
 def as_heights(name: str, given: Any) -> dict[str, Any]:
     """`fixed` or `datum` of a levelling network: heights by id."""
     remedy = "Give heights by id: {'A': 102.345}."
+    heights: Any
     if is_point_list(given):
         if np.shape(given.points)[1] < 3:
             raise ValueError(f"{name} has points without heights. Add a height column. {remedy}")

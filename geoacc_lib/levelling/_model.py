@@ -73,7 +73,8 @@ class LevellingModel:
         taken = np.linalg.qr(self.fit.misfits / lines.sigma[:, None])[0]
         left = plain - np.sum(taken**2, axis=1)
         left[left < 1e-6 * plain] = 0.0  # `plain` is sure to seven digits only
-        return Evidence.uncorrelated(self.fit.free_residuals, lines.sigma, left, lines.label)
+        residuals = self.network.shared_in_series(self.fit.free_residuals)
+        return Evidence.uncorrelated(residuals, lines.sigma, left, lines.label)
 
     def without(self, row: int) -> "LevellingModel":
         """The same model with one line fewer."""

@@ -105,9 +105,7 @@ class LevellingNetwork:
                 "lines that rounding would spoil the heights. Give its lines a larger sigma."
             )
         corrections, residuals = self._distribute(misclosures)
-        # A second pass takes the rounding out of a precise line's residual, on which ties depend.
-        refinements, residuals = self._distribute(residuals)
-        return self._on_datum(heights + corrections + refinements), residuals
+        return self._on_datum(heights + corrections), residuals
 
     def _distribute(self, misclosures: Array) -> tuple[Array, Array]:
         """The corrections to the carried heights, and the residuals."""
@@ -133,7 +131,7 @@ class LevellingNetwork:
         plain = 1 - (at_ends - 2 * between) / variances
         # That subtracts nearly equal numbers. But lines in series share r in proportion to σ², so
         # the one that loses the fewest digits speaks for them all.
-        rounding, series = 4 * np.finfo(float).eps * (1 + at_ends / variances), self._series()
+        rounding, series = 4 * np.finfo(float).eps * (1 + at_ends / variances), self._series
         order = np.argsort(rounding / variances)
         marks, firsts = np.unique(series[order], return_index=True)
         best = order[firsts]
@@ -145,6 +143,15 @@ class LevellingNetwork:
         shares = np.where(is_spur, 0.0, plain[best] / variances[best])
         return shares[marks.searchsorted(series)] * variances
 
+    def shared_in_series(self, residuals: Array) -> Array:
+        """Residuals that are in proportion to σ² along a series to the last digit, so as to tie."""
+        variances = self.lines.sigma**2
+        order = np.argsort(-variances)
+        marks, firsts = np.unique(self._series[order], return_index=True)
+        pulls = np.abs(residuals / variances)[order[firsts]]
+        return np.copysign(pulls[marks.searchsorted(self._series)] * variances, residuals)
+
+    @cached_property
     def _series(self) -> Array:
         """A mark that lines share if they lie in just the same loops; 0 for a line in none.
 
