@@ -10,7 +10,8 @@ from geoacc_lib import SurveyWarning
 from geoacc_lib.readers import read_levelling, read_points
 from geoacc_lib.samples import sample_file
 
-pytestmark = pytest.mark.filterwarnings("error")
+# That a file without a header gets its warning is tested in test_readers_kinds.py.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*the order of the columns is assumed")
 
 IDS = ["007", "B", "12"]
 POINTS = np.array([[6061240.125, 584310.5], [6061302.5, 584302.25], [6061335.75, 584341.0]])
@@ -254,7 +255,7 @@ def test_levelling_warnings(save):
     with pytest.warns(SurveyWarning, match="counts as 1 km"):
         assert read_levelling(save("from,to,dh\nA,B,0.5")) == [("A", "B", 0.5, 0.001)]
     with pytest.warns(SurveyWarning, match="'007' and '7'"):
-        read_levelling(save("007,B,0.5,0.001\nB,7,-0.5,0.001"))
+        read_levelling(save("from,to,dh,sigma\n007,B,0.5,0.001\nB,7,-0.5,0.001"))
 
 
 @pytest.mark.parametrize(

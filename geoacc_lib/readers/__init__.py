@@ -1,6 +1,7 @@
-"""Read points and levelling lines from text files as surveyors and spreadsheets save them."""
+"""Read points, parcels and observations from files as surveyors and spreadsheets save them."""
 
 from .levelling import read_levelling
+from .parcel import read_parcel
 from .points import Points, read_points
 
-__all__ = ["Points", "read_levelling", "read_points"]
+__all__ = ["Points", "read_levelling", "read_parcel", "read_points"]

@@ -26,6 +26,11 @@ BINARY = [
     (rb"%PDF-", "a PDF document", "Copy its table into a spreadsheet, and save that as CSV."),
     (rb"\x1f\x8b", "a gzip archive", "Unpack it first."),
 ]
+# A geometry at the start of the file, or a polygon in a column as GIS programs export it.
+WKT = (
+    r'(?i)\A\s*"?(SRID=\d+;\s*)?[a-z]*(polygon|string|point|collection)[ zm]*'
+    r"(EMPTY|\([\s(]*([-+.\d]+ |[a-z]+ ?\())|polygon[ zm]*\(\s*\("
+)
 XML = r"\A\s*<[?!a-zA-Z][^>]*>\s*<"
 TEXT = [
     (XML + r".*?\bkml\b", "KML, in latitude and longitude", FROM_GIS),
@@ -64,8 +69,8 @@ def file_format(path: str | PathLike[str], encoding: str | None = None) -> str:
         return ValueError(f"{file.name} is {name}, which is not read here. {remedy}")
 
     data = file.read_bytes()
-    for pattern, name, remedy in BINARY:
-        if re.match(pattern, data, re.DOTALL):
+    for magic, name, remedy in BINARY:
+        if re.match(magic, data, re.DOTALL):
             raise foreign(name, remedy)
     if data.startswith(b"PK\x03\x04"):
         try:
@@ -79,8 +84,7 @@ def file_format(path: str | PathLike[str], encoding: str | None = None) -> str:
         return "gama"
     if re.match(r'\s*(\{\s*["\'}]|\[\s*[\[{])', start):
         return "geojson"
-    if re.match(r'(?i)\s*"?(SRID=\d+;\s*)?[a-z]*(polygon|string|point|tion)[ zm]*\([\s(]*'
-                r"([-+.\d]+ |[a-z]+ ?\()", start):  # fmt: skip
+    if re.search(WKT, start):
         return "wkt"
     for pattern, name, remedy in TEXT:
         if re.search(pattern, start, re.DOTALL | re.MULTILINE):

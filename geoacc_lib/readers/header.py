@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from .headings import UNIT_NAMES, Heading, read_heading
 from .text import SPACES, UNIT, Row, has_fraction, is_number, is_record, is_value
@@ -42,6 +43,7 @@ def unknown_header(above: list[Row]) -> Row | None:
     return None
 
 
+@lru_cache(maxsize=256)
 def unit_in(cell: str) -> str | None:
     """The unit that a cell names, as "mm" and "[mm]" do."""
     unit = read_heading(f"z ({cell.strip('()[]')})", {"z": "z"}).unit
@@ -68,14 +70,19 @@ def looks_like_header(row: Row, data: list[Row], delimiter: str) -> bool:
     """Whether a line above the data may name its columns, in any language."""
     cells, width = row.filled(), len(data[0].filled())
     text = " ".join(cells)
+    if row.is_comment:
+        fits = delimiter != SPACES and len(row.cells) == len(data[0].cells) > 2
+        return fits and not re.search(r"\d", text) and not PROSE.search(text)
     if len(cells) == width or re.search(r"(?i)\beast.*\bnorth|\by\b.*\bx\b|\be\b.*\bn\b", text):
         return True
     if delimiter == SPACES or len(cells) == 1:
         # Spaces divide the words of a title too, and a header may have its own delimiter.
         cells = re.split(r"[\s,;|]+", text)
-        if PROSE.search(text) or any(cell[:1].isdigit() for cell in cells):
+        if PROSE.search(text) or any(re.fullmatch(r"\d[-\d./:]*", cell) for cell in cells):
             return False
-    return sum(not cell[:1].isdigit() for cell in cells) >= min(3, width)
+    elif all(cell.isalpha() for cell in cells):
+        return True
+    return sum(bool(re.search(r"[^\W\d]", cell)) for cell in cells) >= min(3, width)
 
 
 def join_units(rows: list[Row]) -> list[Row]:

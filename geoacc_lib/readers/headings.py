@@ -23,17 +23,20 @@ UNIT_NAMES = {
 }
 
 # Patterns for a heading in lower case, without accents, spaces or punctuation. Beside English
-# there are the papers' two languages, and German.
+# there are the papers' two languages, and German. Any other is named with columns=.
 SIGMA = (
-    "(sigma|σ|sd|s|m|std?(dev)?|stddeviation|standard(deviation|error|abweichung)|rmse?|accuracy"
-    "|precision|uncertainty|error|tikslumas|paklaida|standartinisnuokrypis|(srednja)?greska)"
+    "(sigma|σ|sd|sdv|sdev|s|m|std?(dev)?|stddeviation|standard(deviation|error|abweichung)|rmse?"
+    "|acc(uracy)?|prec(ision)?|uncertainty|error|cq|quality|qlty|genauigkeit|tikslumas|paklaida"
+    "|standartinisnuokrypis|(srednja)?greska)"
 )
 NORTH = "[xy]?(north(ing)?|nord(wert)?|hoch(wert)?|siaure|sj?ever)[xy]?|n|x"
 EAST = "[xy]?(east(ing)?|ost(wert)?|rechts(wert)?|rytai|istok)[xy]?|e|y"
 UP = (
-    "(ortho(metric)?|normal|ellipsoid(al)?)?(height|elev(ation)?|h)[hz]?|z|up?|level|rl|alt(itude)?"
+    "(ortho(metric)?|normal|ellips(oid(al)?)?|ell)?(height|hgt|ht|elev(ation)?|h)[hz]?|z|up?"
+    "|level|rl|alt(itude)?"
 )
-POINT = "(point|pt|pnt|station|corner|vertex|benchmark|bm|punkt|task(as|o)|tacka|tocka)"
+PLANE = "p|posn?|position(al)?|point|hz|hor(iz(ontal)?)?|lateral|plan(e|ar|imetric)?|2d|lage"
+POINT = "(point|pt|pnt|station|stn|corner|vertex|benchmark|bm|punkt|task(as|o)|tacka|tocka)"
 NUMBERING = "(id|name|no|nr|num(ber|mer|eris)?|label|broj)"
 # Columns that change no result. A vocabulary lists them as "remark" to leave them out in silence.
 REMARK = (
@@ -43,33 +46,43 @@ REMARK = (
 )
 UNITS = "(coord(inate)?|linear)?units?|einheit|vienetai|jedinica"
 POINT_ROLES = {
-    "id": f"{POINT}{NUMBERING}?|id|p",
+    "id": f"{POINT}{NUMBERING}?|{NUMBERING}{POINT}|id|p",
     "name": "name|label|pavadinimas|naziv|oznaka",
     "number": f"{NUMBERING}|#",
-    **{
-        role: f"(coord(inate)?|grid)?({axis})(coord(inate)?|koordinat[ae])?"
-        for role, axis in {"north": NORTH, "east": EAST}.items()
-    },
-    "height": f"({UP}|hohe|aukstis|visina|kota)(coord(inate)?)?",
-    "sigma": f"{SIGMA}(xyz?|ne|p|pos(ition)?|coord(inate)?s?)?",
+    # GIS programs put "map" or "point" before their x, which is east.
+    "north": f"(coord(inate)?|grid|local)?({NORTH})(coord(inate)?|koordinat[ae])?|(map|point)y"
+    "|[xy]n|n[xy]",
+    "east": f"(coord(inate)?|grid|local)?({EAST})(coord(inate)?|koordinat[ae])?|(map|point)x"
+    "|[xy]e|e[xy]",
+    "height": f"(point|grid|local)?({UP}|hohe|aukstis|visina|kota)(coord(inate)?)?",
+    "sigma": f"(?!q|cq){SIGMA}(xyz?|ne|coord(inate)?s?)?",
     **{
         f"sigma {role}": f"{SIGMA}({axis})|({axis}){SIGMA}"
-        for role, axis in {"north": NORTH, "east": EAST, "height": UP}.items()
+        for role, axis in {
+            "north": NORTH,
+            "east": EAST,
+            "height": f"{UP}|vt?|vert(ical)?|1d",
+        }.items()
     },
-    "degrees": "(lat(itude)?|lon(g(itude)?)?|lng|φ|λ|phi|lambda|platuma|ilguma).{0,7}",
-    "unit": UNITS,
-    "remark": REMARK,
+    # The error of a position as a whole: m_p² = σ_x² + σ_y², and likewise in space.
+    "sigma plane": f"{SIGMA}({PLANE})|({PLANE}){SIGMA}|drms|punktlagefehler",
+    "sigma space": f"{SIGMA}(3d|space)|(3d|spatial){SIGMA}",
+    "degrees": "(?!lateral)(lat(itude)?|lon(g(itude)?)?|lng|φ|λ|phi|lambda|platuma|ilguma).{0,7}"
+    "|b|l",
 }
 DH = (
-    "(d|δ|∆|delta)[hz]|h|(height|elev(ation)?|level)diff(erence)?(dh)?|diff(erence)?|rise"
+    "(d|δ|∆|delta)[hz]|h|(height|elev(ation)?|level)diff(erence)?(dh)?|diff(erence)?"
     "|hohen(unterschied|differenz)|auksciuskirtumas|visinskarazlika"
 )
+LENGTH = "(length|len|dist(ance)?)"
 LEVELLING_ROLES = {
-    "from": f"(from|start|von|nuo|is|od){POINT}?{NUMBERING}?",
-    "to": f"(to|end|nach|bis|iki|i|do){POINT}?{NUMBERING}?",
-    "dh": f"(observed|measured)?({DH})",
-    "sigma": f"(?!s$){SIGMA}({DH})?|({DH}){SIGMA}",  # A bare s is as often a distance.
-    "length": "(line|section)?(length|len|dist(ance)?)|l|d|lange|strecke|ilgis|atstumas|duzina",
+    "from": f"(from|start|von|nuo|is|od){POINT}?{NUMBERING}?|{POINT}from",
+    "to": f"(to|end|nach|bis|iki|i|do){POINT}?{NUMBERING}?|{POINT}to",
+    "dh": f"(observed|measured)?({DH})|rise(or|and)?fall",
+    "rise": "rise|steigen|steigt",
+    "fall": "fall|fallen|fallt",
+    "sigma": f"(?!s$|q|cq){SIGMA}({DH})?|({DH}){SIGMA}",  # A bare s is as often a distance.
+    "length": f"(line|section)?{LENGTH}|l|d|lange|strecke|ilgis|atstumas|duzina",
 }
 
 
@@ -81,6 +94,8 @@ class Heading(NamedTuple):
 
 def read_heading(text: str, roles: dict[str, str], code_page_unknown: bool = False) -> Heading:
     """Recognise a heading. Brackets that hold no known unit come back as the unit."""
+    if len(text) > 200:  # A sentence or a stray blob, on which the patterns would be slow.
+        return Heading(text, None, None)
     spellings = [text]
     if code_page_unknown and not text.isascii():
         raw = text.encode("latin-1", "replace")

@@ -1,18 +1,20 @@
-"""A list of levelled height differences."""
+"""Levelled height differences, from a list of lines or a level book."""
 
 from collections.abc import Sequence
 from os import PathLike
 
 import numpy as np
 
-from .._core.checks import positive, single
-from .headings import LEVELLING_ROLES
-from .numbers import metres
+from .._core.checks import Array, positive, single
+from .level_book import Lines, book_lines, drop_sums
+from .level_lines import FORMS, ROLES, listed_lines, settle_roles
+from .numbers import has_unit, metres, plain_numbers
 from .sheet import Sheet
 from .text import has_fraction
 
 # In m. A sigma that is larger, and has no unit, is more likely millimetres or a length in km.
 LARGEST_BARE_SIGMA = 0.05
+SETUPS_PER_KM = 10
 
 
 def read_levelling(
@@ -22,21 +24,29 @@ def read_levelling(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Sequence[str | None] | None = None,
+    sheet: str | None = None,
 ) -> list[tuple[str, str, float, float]]:
     """Read rows ``(from, to, dh, sigma)``, in metres, for `adjust_levelling`.
 
-    The header names from, to, dh and either sigma or length, in any order and with units; a
-    length must have one. Given both, sigma is used. Given neither, every line counts as 1 km,
-    with a warning. Without a header the order is from, to, dh, sigma, in metres.
+    The header gives one of these layouts, in any order and with units:
+
+    - from, to, and dh; or rise and fall; or backsight and foresight.
+    - from, to, forward and back (or run 1 and run 2): a double run, whose mean is taken.
+    - station, backsight, foresight and perhaps intermediate: a level book. Each sight gives a line
+      from its backsight's point. Lines that share a backsight are treated as independent.
+
+    The weight comes from sigma or else from length, which must have a unit. Given neither, every
+    line counts as 1 km, with a warning. Without a header the order is taken as from, to, dh,
+    sigma, in metres, with a warning.
 
     Parameters
     ----------
     path
-        The file, delimited by commas, semicolons, tabs or spaces.
+        An .xlsx workbook, or text delimited by commas, semicolons, tabs or spaces.
     sigma_per_km
         The standard deviation of 1 km of levelling, in m; 0.001 (1 mm) by default. A line of
-        L km gets σ = `sigma_per_km` · √L.
-    encoding, decimal, columns
+        L km gets σ = `sigma_per_km` · √L. For a double run, give that of the mean of both runs.
+    encoding, decimal, columns, sheet
         As for `read_points`; for example ``columns=["from", "to", "dh", "length (km)"]``.
 
     Examples
@@ -51,39 +61,88 @@ def read_levelling(
         per_km = single("sigma_per_km", positive("sigma_per_km", sigma_per_km))
     if per_km >= 0.1:
         raise ValueError(f"sigma_per_km is {per_km:g}, but it is in metres. Give 0.001 for 1 mm.")
-    sheet = Sheet(path, LEVELLING_ROLES, ["dh"], encoding, columns)
-    if not sheet.headings:
-        leading = sheet.leading_columns(ids=2)
-        # Whole numbers in the third column may be the ids that follow a running number.
-        if len(leading) not in (3, 4) or not any(map(has_fraction, leading[2])):
-            doubt = "it is not clear which value is dh and which is its weight"
-            raise sheet.unnamed(doubt, ["from", "to", "dh (m)", "length (km)"])
-        sheet.assume(["from", "to", "dh", "sigma"][: len(leading)])
-    found = sheet.find(["from", "to", "dh"])
-    weight = [found[role] for role in ("sigma", "length") if role in found][:1]
-    dh, *weights = metres(sheet, [found["dh"], *weight], decimal)
-    starts, ends = sheet.ids(found["from"]), sheet.ids(found["to"])
-    differ = [start != end for start, end in zip(starts, ends, strict=True)]
-    sheet.require(found["to"], differ, "where the line also starts. Correct one of the ids.")
-
-    if weight:
-        column, values = weight[0], weights[0]
-        sheet.require(column, values > 0, "but it must be above zero. Correct it.")
-        if sheet.headings[column].unit is None:
-            sheet.require(
-                column,
-                (values < LARGEST_BARE_SIGMA) & ("sigma" in found),
-                "and without a unit its meaning is not clear. Name the column 'sigma (mm)', "
-                "'sigma (m)', 'length (km)' or 'length (m)', in the header or in columns=[...].",
-            )
-        sigma = values if "sigma" in found else per_km * np.sqrt(values / 1000)
-    else:
-        sheet.warn("no column gives a sigma or a length, so every line counts as 1 km long.")
-        sigma = np.full(len(dh), per_km)
-
+    table = Sheet(path, ROLES, ["dh"], encoding, columns, also=FORMS, sheet=sheet)
+    has_header = bool(table.headings)
+    if not has_header:
+        table.assume(_usual_order(table))
+    settle_roles(table)
+    is_book = bool(table.columns_of("station"))
+    found = table.find(["station"] if is_book else ["from", "to"])
+    drop_sums(table, found, decimal)
+    lines = (book_lines if is_book else listed_lines)(table, found, decimal)
+    for start, end, row in zip(lines.starts, lines.ends, lines.rows, strict=True):
+        if start == end:
+            why = f"the line ends at {end!r}, where it also starts. Correct one of the ids."
+            raise table.error(table.rows[row], why)
+    sigma = _sigma(table, found, lines, per_km, decimal)
+    if not has_header:
+        table.say_assumed()
     spellings: dict[str, str] = {}
-    for name in dict.fromkeys(starts + ends):
+    for name in dict.fromkeys(lines.starts + lines.ends):
         twin = spellings.setdefault(name.casefold().replace(" ", "").lstrip("0"), name)
         if twin != name:
-            sheet.warn(f"{twin!r} and {name!r} are read as two benchmarks. If one, spell it alike.")
-    return list(zip(starts, ends, dh.tolist(), sigma.tolist(), strict=True))
+            table.warn(f"{twin!r} and {name!r} are read as two benchmarks. If one, spell it alike.")
+    return list(zip(lines.starts, lines.ends, lines.dh.tolist(), sigma.tolist(), strict=True))
+
+
+def _usual_order(sheet: Sheet) -> list[str]:
+    leading = sheet.leading_columns(ids=2)
+    # Whole numbers in the third column may be the ids that follow a running number, and decimals
+    # in the second may be a staff reading.
+    is_book = any(map(has_fraction, leading[1])) and not any(map(has_fraction, leading[0]))
+    if len(leading) not in (3, 4) or not any(map(has_fraction, leading[2])) or is_book:
+        doubt = "it is not clear which value is dh and which is its weight"
+        others = (
+            " Other names are 'sigma (mm)', 'rise' and 'fall', 'forward' and 'back', or 'station', "
+            "'backsight', 'intermediate' and 'foresight'."
+        )
+        first = sheet.rows[0].filled()
+        spare = [None] * ([*map(has_fraction, first), True].index(True) == 3 < len(first))
+        book = ["station", "backsight", "intermediate", "foresight"]
+        if is_book:
+            raise sheet.unnamed(doubt, book if len(leading) > 3 else [*book[:2], book[3]], others)
+        raise sheet.unnamed(doubt, [*spare, "from", "to", "dh"], others)
+    return ["from", "to", "dh", "sigma"][: len(leading)]
+
+
+def _sigma(
+    sheet: Sheet, found: dict[str, int], lines: Lines, per_km: float, decimal: str | None
+) -> Array:
+    """Each line's σ, from the first that the file gives of sigma, length, weight and set-ups."""
+    role = next((role for role in ("sigma", "length", "weight", "setups") if role in found), None)
+    if role == "sigma":
+        return _weights(sheet, found, role, lines, decimal)
+    if lines.length is not None:
+        km = lines.length / 1000
+    elif role == "length":
+        km = _weights(sheet, found, role, lines, decimal) / 1000
+    elif role == "weight":
+        km = 1 / _weights(sheet, found, role, lines, decimal)
+        sheet.warn("a weight of 1 is taken to be that of a line 1 km long.")
+    elif role == "setups":
+        km = _weights(sheet, found, role, lines, decimal) / SETUPS_PER_KM
+        sheet.warn(f"the lines are weighted by their set-ups, of which {SETUPS_PER_KM} make 1 km.")
+    else:
+        km = np.ones(len(lines.dh))
+        sheet.warn("no column gives a sigma or a length, so every line counts as 1 km long.")
+    if "weight" in found and role != "weight":
+        sheet.warn("the lines are weighted by their lengths, and the weights are left out.")
+    return per_km * np.sqrt(km if lines.runs is None else km / lines.runs)
+
+
+def _weights(
+    sheet: Sheet, found: dict[str, int], role: str, lines: Lines, decimal: str | None
+) -> Array:
+    column, is_length = found[role], role in ("sigma", "length")
+    values = (metres if is_length else plain_numbers)(sheet, [column], decimal, blanks=True)[0]
+    is_spare = ~np.isin(np.arange(len(values)), lines.rows)
+    sheet.require(column, is_spare | ~np.isnan(values), "which is not a number. Fill it in.")
+    sheet.require(column, is_spare | (values > 0), "but it must be above zero. Correct it.")
+    if is_length and not has_unit(sheet, column):
+        sheet.require(
+            column,
+            is_spare | ((values < LARGEST_BARE_SIGMA) & (role == "sigma")),
+            "and without a unit its meaning is not clear. Name the column 'sigma (mm)', "
+            "'sigma (m)', 'length (km)' or 'length (m)', in the header or in columns=[...].",
+        )
+    return values[lines.rows]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from .._core.checks import Array, listing
 from .header import unit_in
 from .headings import METRES
 from .sheet import Sheet
-from .table import AS_TITLE
 from .text import NUMBER, UNIT, is_number, is_value
 from .workbook import Stored
 
@@ -18,6 +18,7 @@ MEASURED = (
     *("north", "east", "height", "dh", "rise", "fall", "forward", "back", "run 1", "run 2"),
     *("backsight", "intermediate", "foresight"),
 )
+WEIGHTS = ("length", "sigma", "sigma north", "sigma height", "sigma plane")
 BLANK = re.compile(r"(?i)|[-–—?]+|#?n/?a|nan|<?null>?|none")
 US_FEET = re.compile(r"(?i)\b(ft ?us|us[ _-]?(survey[ _])?f(oo|ee)?t|foot_us|sft)\b")
 FEET = re.compile(r"(?i)(?<!\d )\b(i?ft|feet|foot(?=[\])\"]|$))\b")
@@ -66,7 +67,7 @@ def _parse(
     for column, cells in texts.items():
         sheet.require_typed(column)
         good = (is_number(cell) or (blanks and is_blank(cell)) for cell in cells)
-        sheet.require(column, good, f"which is not a number. Correct it. {AS_TITLE}")
+        sheet.require(column, good, "which is not a number. Correct it.")
     typed = {
         column: ["" if isinstance(cell, Stored) or is_blank(cell) else cell for cell in cells]
         for column, cells in texts.items()
@@ -88,7 +89,11 @@ def _parse(
 
 def _decimal_mark(sheet: Sheet, texts: dict[int, list[str]]) -> str:
     """The mark that some number proves, as 0,5 does; failing that, the delimiter's usual."""
-    cells = (cell for row in zip(*texts.values(), strict=True) for cell in row)
+    asked = (cell for row in zip(*texts.values(), strict=True) for cell in row)
+    # The file's other measurements may show what these columns leave open.
+    known = [i for i, h in enumerate(sheet.headings) if h.role in MEASURED or h.role in WEIGHTS]
+    others = (c for i in known for c in sheet.cells(i) if not isinstance(c, Stored))
+    cells = chain(asked, others)
     fits = ([mark for mark in ".," if NUMBER[mark].fullmatch(cell)] for cell in cells)
     mark = next((m[0] for m in fits if len(m) == 1), "," if sheet.delimiter == ";" else ".")
     other = "." if mark == "," else ","
@@ -116,9 +121,12 @@ def stated_units(sheet: Sheet, column: int) -> list[str | None]:
     own = [unit_in(match[1]) if match else None for match in found]
     roles = [heading.role for heading in sheet.headings]
     if unit is None and "unit" in roles and (role in MEASURED or "sigma" in str(role)):
-        beside = [*map(unit_in, sheet.cells(roles.index("unit")))]
-        if any(beside):
-            own = [mine or other for mine, other in zip(own, beside, strict=True)]
+        beside = sheet.cells(roles.index("unit"))
+        meaning = {cell: unit_in(cell) for cell in set(beside)}
+        why = f"which is none of {listing(METRES)}. Convert the values, and write their unit."
+        good = [meaning[cell] in METRES or not cell.isalpha() for cell in beside]
+        sheet.require(roles.index("unit"), good, why)
+        own = [mine or meaning[cell] for mine, cell in zip(own, beside, strict=True)]
     if unit is not None:
         why = f"but the heading says {unit}. Make the two agree."
         sheet.require(column, [mine in (None, unit) for mine in own], why)
@@ -134,9 +142,16 @@ def has_unit(sheet: Sheet, column: int) -> bool:
 
 def _check_bare(sheet: Sheet, units: dict[int, list[str | None]]) -> None:
     """A column without a unit is in metres, unless anything in the file speaks of another."""
-    bare = [i for i, own in units.items() if not any(own) and any(map(is_value, sheet.cells(i)))]
+    roles = [str(heading.role) for heading in sheet.headings]
+    shared = [i for i, role in enumerate(roles) if role in MEASURED or role.startswith("sigma")]
+    bare = [
+        i
+        for i, own in units.items()
+        if roles[i] != "length" and not any(own) and any(map(is_value, sheet.cells(i)))
+    ]
     if bare and (hint := _other_unit(sheet, units)):
         where, unit = hint
+        bare += [i for i in shared if not sheet.headings[i].unit]
         advice = sheet.advice({i: f"{sheet.headings[i].role} ({unit})" for i in bare})
         raise ValueError(
             f"{sheet.name}: {sheet.headings[bare[0]].text!r} has no unit, and {where[:80]!r} "
@@ -152,6 +167,7 @@ def _other_unit(sheet: Sheet, units: dict[int, list[str | None]]) -> tuple[str, 
             if stated in METRES and stated != "m" and (role in MEASURED or "ft" in stated):
                 return text, stated
     notes = [" ".join(row.cells) for row in sheet.above]
+    notes += [heading.text for heading in sheet.file_headings if "ft" in str(heading.unit)]
     # A column that speaks of a unit in every row, such as the name of the coordinate system.
     for i in range(max(len(row.cells) for row in sheet.rows)):
         role = sheet.headings[i].role if i < len(sheet.headings) else None
@@ -159,7 +175,9 @@ def _other_unit(sheet: Sheet, units: dict[int, list[str | None]]) -> tuple[str, 
             cells = dict.fromkeys(filter(None, sheet.cells(i)))
             if all(cell in METRES or US_FEET.search(cell) or FEET.search(cell) for cell in cells):
                 notes += [f"in {cell}" if cell in METRES else cell for cell in cells]
-    small = r"(?i)\b(?:in|units?:?) ([mck]m|(?:milli|centi)met(?:re|er)s)\b"
+    # A bracket above a file without a header may be part of one, commented out.
+    before = r"\bin |\bunits?\W+" + ("" if sheet.file_headings else r"|[(\[]")
+    small = rf"(?i)(?:{before})([mck]m|(?:milli|centi)met(?:re|er)s)\b"
     for pattern, name in [(US_FEET, "usft"), (FEET, "ft"), (re.compile(small), None)]:
         for note in notes:
             if found := pattern.search(note):

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from os import PathLike
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._core.checks import Array
-from ..tables import Result, Table, first_rows
-from .headings import POINT_ROLES
-from .numbers import metres
+from .._core.checks import Array, listing
+from ..tables import Result, Table, exact_table, first_rows
+from .formats import FROM_DEGREES
+from .numbers import has_unit, metres
+from .point_columns import ROLES, settle_roles, sigma_roles, usual_order
 from .sheet import Sheet
-from .table import AS_TITLE
-from .text import SPACES, has_fraction, is_number
+
+# What programs write for a height that was not measured.
+NO_HEIGHT = (-999, -9999, -99999, -999999, -999.999, -9999.999, -99999.999)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +48,8 @@ class Points(Result):
         rows = ([i, *(f"{v:.4f}" for v in row)] for i, row in zip(self.ids, values, strict=True))
         sources = ", ".join(f"{role} from '{text}'" for role, text in self.columns.items())
         headings = ["id", *(f"{axis} (m)" for axis in axes)]
-        return [Table(headings, first_rows(rows, len(self.ids)), f"Read {sources}.")]
+        exact = exact_table(dict(zip(headings, [self.ids, *values.T], strict=True)))
+        return [Table(headings, first_rows(rows, len(self.ids)), f"Read {sources}.", exact=exact)]
 
 
 def read_points(
@@ -54,18 +58,21 @@ def read_points(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Sequence[str | None] | None = None,
+    sheet: str | None = None,
 ) -> Points:
-    """Read ids, coordinates and standard deviations from a CSV or other text file.
+    """Read ids, coordinates and standard deviations from a text file or an .xlsx workbook.
 
     The header may give the columns in any order, with units: x or northing, y or easting, z or
-    height, and sigma or one sigma an axis. Without a header the order is id, north, east and
-    perhaps height, in metres. A last row that repeats the first closes a ring, and is dropped.
+    height, and sigma or one sigma an axis. A position error (m_p, HRMS) gives each plane axis
+    σ = m_p/√2. Without a header the order is taken as id, north, east and perhaps height, in
+    metres, with a warning. Heights are left out, with a warning, if some point has none. A last
+    row that repeats the first closes a ring, and is dropped.
     Whatever could be read in two ways raises a ValueError that says which option settles it.
 
     Parameters
     ----------
     path
-        The file, delimited by commas, semicolons, tabs or spaces.
+        A workbook, or text delimited by commas, semicolons, tabs or spaces.
     encoding
         A code page such as "cp1257"; needed only if it has ids with letters beyond ASCII.
     decimal
@@ -73,6 +80,8 @@ def read_points(
     columns
         Names to use in place of the header, such as ``["id", "east", "north", "sigma (mm)"]``.
         None leaves a column out.
+    sheet
+        The worksheet's name; needed only if several could be meant.
 
     Examples
     --------
@@ -81,92 +90,98 @@ def read_points(
     >>> parcel.ids[0], parcel.points.shape
     ('001', (7, 2))
     """
-    sheet = Sheet(path, POINT_ROLES, ["north", "east"], encoding, columns)
-    has_header = bool(sheet.headings)
+    table = Sheet(path, ROLES, ["north", "east"], encoding, columns, sheet=sheet)
+    has_header = bool(table.headings)
     if not has_header:
-        sheet.assume(_usual_order(sheet))
-    roles = [heading.role for heading in sheet.headings]
-    if "degrees" in roles and "north" not in roles:
-        raise _degrees(sheet, roles.index("degrees"), "")
-    if roles.count("north") == 2 and sheet.headings[0].text.casefold() == "n":
-        sheet.headings[0] = sheet.headings[0]._replace(role="number")
-    found = sheet.find(["north", "east"])
-    axes = ["north", "east", "height"] if "height" in found else ["north", "east"]
-    sigmas = _sigma_roles(sheet, found, axes)
-    used = {role: found[role] for role in axes + sigmas}
-    values = dict(zip(used, metres(sheet, [*used.values()], decimal), strict=True))
-    points = np.column_stack([values[axis] for axis in axes])
-    if sheet.headings[found["north"]].unit is None:
-        _check_not_degrees(sheet, found["north"], points[:, :2])
-    for role in sigmas:
-        sheet.require(found[role], values[role] >= 0, "but it cannot be negative. Drop the sign.")
-        if sheet.headings[found[role]].unit is None:
-            why = "which is large for metres. Put the unit in the header, as in 'sigma (mm)'."
-            sheet.require(found[role], values[role] < 3, why)
+        table.assume(usual_order(table))
+    if table.columns_of("degrees") and not table.columns_of("north"):
+        raise _degrees(table, table.columns_of("degrees")[0], "")
+    settle_roles(table)
+    found = table.find(["north", "east"])
+    axes: dict[str, int] = {
+        role: found[role] for role in ("north", "east", "height") if role in found
+    }
+    points = _coordinates(table, axes, decimal)
+    sigmas = sigma_roles(table, found, points)
+    points = points[:, : len(sigmas) or None]
+    used = dict([*axes.items()][: points.shape[1]]) | {role: found[role] for role in sigmas}
+    sigma = _sigma(table, sigmas, found, decimal) if sigmas else None
 
-    labels = [found[role] for role in ("id", "name", "number") if role in found]
-    labels += [i for i in range(min(used.values())) if not roles[i] and any(sheet.cells(i))]
     ids = [str(i + 1) for i in range(len(points))]
-    if labels:
-        used = {"id": labels[0], **used}
-        ids = sheet.ids(labels[0])
-        closes = all(column[0] == column[-1] for column in values.values())
+    if "id" in found:
+        used = {"id": found["id"], **used}
+        ids = table.ids(found["id"])
+        closes = all(np.array_equal(v[0], v[-1]) for v in (points, sigma) if v is not None)
         if len(ids) > 3 and ids[0] == ids[-1] and closes:
             ids = ids[:-1]
-        _check_unique(sheet, ids)
-    sigma = None
-    if sigmas:
-        stacked = np.column_stack([values[role] for role in sigmas])[: len(ids)]
-        sigma = stacked[:, 0] if len(sigmas) == 1 else stacked
+        _check_unique(table, ids)
+    if not has_header:
+        table.say_assumed()
     sources = {
-        role: (has_header and sheet.headings[i].text) or f"column {i + 1}"
+        role: (has_header and table.headings[i].text) or f"column {i + 1}"
         for role, i in used.items()
     }
-    return Points(ids, points[: len(ids)], sigma, sources)
+    return Points(ids, points[: len(ids)], None if sigma is None else sigma[: len(ids)], sources)
 
 
-def _usual_order(sheet: Sheet) -> list[str]:
-    """The columns of a file without a header, where they can hardly be anything else."""
-    first, *numbers = sheet.leading_columns(ids=1)
-    alike = len(numbers) == 1 and any(map(has_fraction, first)) >= any(map(has_fraction, *numbers))
-    if alike and any(map(is_number, first)):
-        return ["north", "east"]
-    if len(numbers) not in (2, 3):
-        doubt = "it is not clear which values are the coordinates"
-        raise sheet.unnamed(doubt, ["id", "north", "east", "height", "sigma (m)"])
-    whole = not any(map(has_fraction, numbers[0] + numbers[1]))
-    if any(map(has_fraction, first)) or (whole and all(c.isdigit() and c[5:] for c in first)):
-        raise sheet.unnamed("the first may be an id or a coordinate", ["north", "east", "height"])
-    fractions = [any(map(has_fraction, row.cells)) for row in sheet.rows]
-    if sheet.delimiter == SPACES and not fractions[0] and fractions[1:] and all(fractions[1:]):
-        text = " ".join(sheet.rows[0].cells)
-        raise sheet.error(sheet.rows[0], f"{text!r} alone has no decimals. Add some. {AS_TITLE}")
-    if len(numbers) == 3:
-        below_one = all(cell.lstrip("0").startswith((".", ",")) for cell in numbers[2])
-        if below_one or (not whole and all(cell.isdigit() for cell in numbers[2])):
-            doubt = "the fourth value may be a height, a sigma or a code"
-            raise sheet.unnamed(doubt, ["id", "north", "east", "sigma (m)"])
-    return ["id", "north", "east", "height"][: 1 + len(numbers)]
+def _coordinates(sheet: Sheet, axes: dict[str, int], decimal: str | None) -> Array:
+    for column in (axes["north"], axes["east"]):
+        if "°" in sheet.rows[0].at(column) or sheet.headings[column].unit in ("deg", "dms"):
+            raise _degrees(sheet, column, "")
+    points = np.column_stack(metres(sheet, [*axes.values()], decimal, blanks=True))
+    for column, values in zip(axes.values(), points.T[:2], strict=False):
+        sheet.require(column, ~np.isnan(values), "which is not a number. Fill in the coordinate.")
+    if not has_unit(sheet, axes["north"]):
+        _check_not_degrees(sheet, axes["north"], points[:, :2])
+    lacking = (np.isnan(points[:, 2:]) | np.isin(points[:, 2:], NO_HEIGHT)).sum(axis=1) > 0
+    if lacking.any():
+        _check_short_rows(sheet, axes["height"], points, lacking)
+        lines = listing(sheet.rows[i].line for i in np.flatnonzero(lacking))
+        sheet.warn(f"there is no height in line {lines}, so all heights are left out.")
+        return points[:, :2]
+    return points
 
 
-def _sigma_roles(sheet: Sheet, found: dict[str, int], axes: list[str]) -> list[str]:
-    """Which column gives each axis its sigma; one for all, or none at all."""
-    roles = [f"sigma {axis}" if f"sigma {axis}" in found else "sigma" for axis in axes]
-    if not any(role.startswith("sigma") for role in found):
-        return []
-    if "sigma" in roles and "sigma" not in found:
-        raise ValueError(
-            f"{sheet.name} gives a sigma for some axes, but not for {axes[roles.index('sigma')]}. "
-            "Add that column, or leave columns out by naming them None in columns=[...]."
-        )
-    return ["sigma"] if set(roles) == {"sigma"} else roles
+def _check_short_rows(sheet: Sheet, column: int, points: Array, lacking: NDArray[np.bool_]) -> None:
+    """Refuse a short row that may lack a coordinate, and not its height."""
+    is_short = np.array([len(row.cells) <= column for row in sheet.rows])
+    if lacking.all() or not is_short.any():
+        return
+    usual = np.median(points[~lacking], axis=0)
+    is_shifted = (np.abs(points[:, :2] - usual[2]) < np.abs(points[:, :2] - usual[:2])).any(axis=1)
+    is_off = np.abs(points[:, :2] - usual[:2]).max(axis=1) > 1e5
+    doubtful = is_short & (
+        is_shifted | is_off | (not sheet.file_headings and is_short.mean() > 0.5)
+    )
+    why = (
+        "and the rows differ in their number of values. Write '-' for each height that is missing."
+    )
+    sheet.require(column, ~doubtful, why)
+
+
+def _sigma(sheet: Sheet, roles: list[str], found: dict[str, int], decimal: str | None) -> Array:
+    """The σ of each coordinate, or of each point where one column serves every axis."""
+    columns = [found[role] for role in dict.fromkeys(roles)]
+    given = dict(zip(columns, metres(sheet, columns, decimal, blanks=True), strict=True))
+    for column, own in given.items():
+        skip = sheet.advice({i: None for role, i in found.items() if role.startswith("sigma")})
+        why = f"which is not a number. Fill it in, or leave the sigmas out with {skip}."
+        sheet.require(column, ~np.isnan(own), why)
+        sheet.require(column, own >= 0, "but it cannot be negative. Drop the sign.")
+        if not has_unit(sheet, column):
+            name = sheet.advice({i: f"{sheet.headings[i].role} (mm)" for i in columns})
+            why = f"which is large for metres. Put the unit in the header, or for mm give {name}."
+            sheet.require(column, own < 3, why)
+    shares = {"sigma plane": 2, "sigma space": 3}
+    sigma = np.column_stack([given[found[r]] / np.sqrt(shares.get(r, 1)) for r in roles])
+    return sigma[:, 0] if len(columns) == 1 else sigma
 
 
 def _degrees(sheet: Sheet, column: int, otherwise: str) -> ValueError:
     return sheet.error(
         sheet.rows[0],
         f"{sheet.rows[0].at(column)!r} looks like a latitude or longitude in degrees, not metres. "
-        f"Project the points to a plane grid first.{otherwise}",
+        f"{FROM_DEGREES}{otherwise}",
     )
 
 
@@ -176,7 +191,7 @@ def _check_not_degrees(sheet: Sheet, column: int, plane: Array) -> None:
         return
     span = np.ptp(plane, axis=0).max()
     finer_than_surveyed = np.abs(plane - plane.round(4)).max() > 1e-9
-    otherwise = " If they are metres, write 'north (m)' in the header or in columns=."
+    otherwise = f" If they are metres, give {sheet.advice({column: 'north (m)'})}."
     if 0 < span < 0.5 or (finer_than_surveyed and span < 5):
         raise _degrees(sheet, column, otherwise)
     if finer_than_surveyed:

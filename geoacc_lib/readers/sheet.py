@@ -1,12 +1,11 @@
 """A file as a sheet: its title, its header and its data, with every doubt put to the reader."""
 
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from .._core.checks import SurveyWarning, listing
+from .._core.checks import listing, warn
 from .headings import Heading, read_heading
 from .table import AS_TITLE, Vocabulary, read_table
 from .text import SPACES, Row, has_fraction, is_value
@@ -17,7 +16,7 @@ MATTERS = re.compile(
     r"(?i)sigma|σ|st.?dev|std|rms|weight|varian|accura|precis|correct|[^a-z][mck]m\b"
     r"|enable|reject|exclu|^(used?|valid|active)$"
 )
-MAY_REPEAT = ("degrees", "remark")
+MAY_REPEAT = ("degrees", "remark", "count")
 TOTALS = ("total", "totals", "sum", "summe", "suma", "σ", "∑", "mean", "average")
 
 
@@ -46,7 +45,7 @@ class Sheet:
         table = read_table(Path(path), words, encoding, sheet, is_named=columns is not None)
         self.above, self.headings, self.rows = table.above, table.headings, table.rows
         self.delimiter, self.code_page_unknown = table.delimiter, table.code_page_unknown
-        self.is_named = columns is not None
+        self.file_headings, self.is_named = [*table.headings], columns is not None
         if columns is not None:
             self._rename(columns)
 
@@ -54,7 +53,7 @@ class Sheet:
         return ValueError(f"{self.name}, line {row.line}: {message}")
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self.name}: {message}", SurveyWarning, stacklevel=3)
+        warn(f"{self.name}: {message}")
 
     def cells(self, column: int) -> list[str]:
         return [row.at(column) for row in self.rows]
@@ -65,7 +64,19 @@ class Sheet:
             f"{role} ({unit})" if role and unit else role if role != "remark" else None
             for _, role, unit in self.headings
         ]
-        return f"columns={[changes.get(i, name) for i, name in enumerate(names)]}"
+        for i, name in changes.items():
+            unit = self.headings[i].unit
+            names[i] = f"{name} ({unit})" if name and unit and "(" not in name else name
+        while names[-1:] == [None] and not any(self.cells(len(names) - 1)):
+            names.pop()
+        return f"columns={names}"
+
+    def recast(self, column: int, role: str | None) -> None:
+        """Give a column the role that its neighbours or its cells show it to have."""
+        self.headings[column] = self.headings[column]._replace(role=role)
+
+    def columns_of(self, role: str | None) -> list[int]:
+        return [i for i, heading in enumerate(self.headings) if heading.role == role]
 
     def _rename(self, columns: Sequence[str | None]) -> None:
         if isinstance(columns, str):
@@ -144,11 +155,18 @@ class Sheet:
         if missing := [role for role in needed if role not in found]:
             names = listing(heading.text for heading in self.headings)
             raise ValueError(f"{self.name}: none of {names} means {listing(missing)}. {remedy}")
-        self._check_alignment(max(i for role, i in found.items() if role != "remark"))
-        numeric = self.unknown_numbers()
-        for i, (text, role, _) in enumerate(self.headings):
-            if i in numeric or (not role and MATTERS.search(text)):
-                self.warn(f"the column {text!r} is not understood, and is left out. {remedy}")
+        if self.delimiter:
+            self._check_alignment(max(i for role, i in found.items() if role != "remark"))
+        numeric = set(self.unknown_numbers())
+        if left := [
+            text
+            for i, (text, role, _) in enumerate(self.headings)
+            if i in numeric or (not role and MATTERS.search(text))
+        ]:
+            noun, verb = ("columns", "are") if left[1:] else ("column", "is")
+            self.warn(
+                f"the {noun} {listing(left, 20)} {verb} not understood, and left out. {remedy}"
+            )
         return found
 
     def _check_alignment(self, last: int) -> None:
@@ -178,7 +196,9 @@ class Sheet:
         all_marked = all(cell[0] == "#" for cell in cells if cell)
         for row, cell in zip(self.rows, cells, strict=True):
             if not cell and not blanks:
-                raise self.error(row, f"{listing(row.filled())} lacks an id. Add it. {AS_TITLE}")
+                raise self.error(
+                    row, f"{listing(row.filled())} lacks an id. Add it.{_if_note(row)}"
+                )
             if cell.casefold() in TOTALS or (cell[:1] == "#" and not all_marked):
                 raise self.error(row, f"{cell!r} may not be a point. If so, rename it. {AS_TITLE}")
             if self.code_page_unknown and not cell.isascii():
@@ -194,5 +214,15 @@ class Sheet:
         """Refuse the first cell of a column for which `is_good` does not hold."""
         for row, good in zip(self.rows, is_good, strict=True):
             if not good:
+                if not (self.file_headings or self.is_named):
+                    why += " There is no header: if the column is something else, give columns=."
                 value = repr(row.at(column)) if row.at(column) else "empty"
-                raise self.error(row, f"{self.headings[column].text} is {value}, {why}")
+                raise self.error(
+                    row, f"{self.headings[column].text} is {value}, {why}{_if_note(row)}"
+                )
+
+
+def _if_note(row: Row) -> str:
+    """Advice to skip a row, unless it holds measurements that would be lost."""
+    holds_values = any(is_value(cell) or re.search(r"\d[.,]\d", cell) for cell in row.cells[1:])
+    return "" if holds_values else f" {AS_TITLE}"

@@ -1,13 +1,12 @@
 """From a text file or a workbook to a title, a header and rows of data."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from .._core.checks import SurveyWarning, listing
+from .._core.checks import listing, warn
 from . import header as lines_above
 from .formats import FROM_DEGREES, OTHER_READERS, file_format
 from .headings import Heading, read_heading
@@ -42,7 +41,7 @@ class FileTable:
     name: str
     words: Vocabulary
     rows: list[Row]
-    delimiter: str = "\t"
+    delimiter: str = ""  # A workbook has none.
     code_page_unknown: bool = False
     lines: list[str] = field(default_factory=list)
     above: list[Row] = field(default_factory=list)
@@ -83,7 +82,7 @@ class FileTable:
         elif self.delimiter == SPACES:
             self.rows = lines_above.join_units(self.rows)
         for row in self.above:
-            if not row.is_comment and self.words.numbers:
+            if self.words.numbers:
                 self._check_title(row, is_named)
 
     def _no_data(self) -> ValueError:
@@ -123,7 +122,7 @@ class FileTable:
 
     def _check_title(self, row: Row, is_named: bool) -> None:
         """Refuse to pass over a line that may be a mistyped record or an unknown header."""
-        if lines_above.looks_like_data(row, self.rows, bool(self.headings)):
+        if not row.is_comment and lines_above.looks_like_data(row, self.rows, bool(self.headings)):
             text = " ".join(row.filled())
             raise self.error(
                 row, f"{text!r} looks like data, mistyped or out of place. Correct it. {AS_TITLE}"
@@ -135,8 +134,7 @@ class FileTable:
                 row,
                 f"{listing(row.filled())} may be a header, but no names in it are known to mean "
                 f"{' and '.join(self.words.forms[0])}. Say what each column holds with "
-                f"columns=[...], from {listing(self.words.roles, 12)}; None skips one. "
-                "If the line does not name the columns, begin it with '# '.",
+                f"columns=[...], from {listing(self.words.roles, 20)}; None skips one.",
             )
 
 
@@ -204,10 +202,8 @@ def _workbook(path: Path, words: Vocabulary, sheet: str | None) -> FileTable:
             f"sheet={names[0]!r}."
         )
     if len(fitting) > 1:
-        warnings.warn(
+        warn(
             f"{path.name}: the sheet {names[0]!r} is read, as the only one of {listing(fitting)} "
-            "with a known header. Give sheet= to choose another.",
-            SurveyWarning,
-            stacklevel=5,
+            "with a known header. Give sheet= to choose another."
         )
     return pages[names[0]] if names else FileTable(path.name, words, [])

@@ -77,6 +77,8 @@ def decode(path: Path, encoding: str | None) -> tuple[str, bool]:
 def tidy(cell: str) -> str:
     """Remove what typing and spreadsheets add unseen, such as Excel's ="007"."""
     cell = re.sub(r'^=?"(.*)"$', r"\1", cell.strip(" \t\n\xa0\0")).strip(" ")
+    # `to_csv` puts an apostrophe before text that a spreadsheet would take for a formula.
+    cell = re.sub(r"^'(?='*\s*[-=+@－＝＋＠])", "", cell) if cell[:1] == "'" else cell
     if cell.isascii():
         return cell
     cell = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell))
@@ -115,7 +117,9 @@ def is_record(row: Row, numbers: int) -> bool:
     if row.is_comment or not numbers:
         return not row.is_comment
     values = sum(map(is_value, row.cells)) or sum(bool(DMS.fullmatch(c)) for c in row.cells[2:])
-    return len(row.filled()) >= 4 - numbers and values >= numbers
+    # A level book leaves cells empty, so one reading beside a name is a record too.
+    size = len(row.cells if any(map(has_fraction, row.cells[1:])) else row.filled())
+    return size >= 4 - numbers and values >= numbers
 
 
 def find_delimiter(lines: list[str], numbers: int) -> str:

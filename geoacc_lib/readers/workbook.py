@@ -75,7 +75,7 @@ def _rows(values: Any, formulas: Any) -> Iterator[Row]:
         count += len(pair[0]) + 1
         if count > MAX_CELLS:
             raise OverflowError(f"the sheet {values.title!r} has more than {MAX_CELLS} cells")
-        cells = [*map(_text, *pair)]
+        cells = [*map(_text, *pair), *[""] * (3 - len(pair[0]))]
         if any(cells):
             yield Row(line, cells, bool(re.match(r"(#+|//|%) ", next(filter(None, cells)))))
 

@@ -1,0 +1,191 @@
+"""Which column of a point list is which, where its heading alone does not say."""
+
+import re
+
+import numpy as np
+
+from .._core.checks import Array
+from .headings import POINT_ROLES, REMARK, UNITS
+from .numbers import is_blank
+from .sheet import Sheet
+from .table import AS_TITLE
+from .text import SPACES, has_fraction, is_number, is_value
+
+ROLES = POINT_ROLES | {
+    "count": "count|fid|objectid|index|row|unnamed0|lfdnr|eilnr|rb|rbr|rednibroj|s(eq|erial|l|r)no",
+    "unit": UNITS,
+    "remark": REMARK,
+}
+EARTH_RADII = (6.33e6, 6.4e6)
+HIGHEST = 30_000  # More than any height, in metres or feet.
+
+
+def usual_order(sheet: Sheet) -> list[str]:
+    """The columns of a file without a header, where they can hardly be anything else."""
+    first, *numbers = sheet.leading_columns(ids=1)
+    decimals = [any(map(has_fraction, cells)) for cells in numbers]
+    if decimals[:1] == [False] and decimals[1:3] == [True, True] or not numbers:
+        doubt = "it is not clear which values are the coordinates, and which is the id"
+        values = sum(map(has_fraction, sheet.rows[0].cells))
+        labels = ["id"] if values < 2 else [None, "id"] if _is_count(first) else ["id", None]
+        raise sheet.unnamed(doubt, [*labels, "north", "east", *["height"] * (values > 2)])
+    if len(numbers) == 1 and any(map(has_fraction, first)) >= decimals[0] and is_value(first[0]):
+        return ["north", "east"]
+    # Whole numbers after a height with decimals are codes.
+    if decimals[2:3] == [True] and not any(decimals[3:]):
+        numbers = numbers[:3]
+    if len(numbers) not in (2, 3):
+        doubt = "it is not clear which values are the coordinates"
+        others = " Name a column 'sigma (m)' only if it holds standard deviations."
+        height = ["height"] * (len(numbers) > 3 and not _all_below_one(numbers[2]))
+        raise sheet.unnamed(doubt, ["id", "north", "east", *height], others)
+    whole = not any(decimals[:2])
+    if any(map(has_fraction, first)) or (whole and all(c.isdigit() and c[5:] for c in first)):
+        doubt, others = (
+            "the first may be an id or a coordinate",
+            " If it is an id, begin with 'id'.",
+        )
+        raise sheet.unnamed(doubt, ["north", "east", "height"], others)
+    fractions = [any(map(has_fraction, row.cells)) for row in sheet.rows]
+    if sheet.delimiter == SPACES and not fractions[0] and fractions[1:] and all(fractions[1:]):
+        text = " ".join(sheet.rows[0].cells)
+        raise sheet.error(sheet.rows[0], f"{text!r} alone has no decimals. Add some. {AS_TITLE}")
+    if len(numbers) == 3:
+        _check_height(sheet, numbers, whole)
+    return ["id", "north", "east", "height"][: 1 + len(numbers)]
+
+
+def _all_below_one(cells: list[str]) -> bool:
+    return all(cell.lstrip("0").startswith((".", ",")) for cell in cells)
+
+
+def _check_height(sheet: Sheet, numbers: list[list[str]], whole: bool) -> None:
+    fourth = [cell for cell in numbers[2] if not is_blank(cell)]
+    is_zero = not any(re.search("[1-9]", cell) for cell in fourth)
+    if not is_zero and (_all_below_one(fourth) or (not whole and all(map(str.isdigit, fourth)))):
+        doubt = "the fourth value may be a height, a sigma or a code"
+        others = " That leaves it out. If it is no code, write 'height' or 'sigma (m)' for it."
+        raise sheet.unnamed(doubt, ["id", "north", "east", None], others)
+    sizes = [re.match(r"[-+]?(\d{0,12})", cells[0]) for cells in numbers]
+    north, east, height = (int(size[1] or 0) if size else 0 for size in sizes)
+    if (
+        height > HIGHEST
+        and not EARTH_RADII[0] < np.linalg.norm([north, east, height]) < EARTH_RADII[1]
+    ):
+        doubt = "the fourth value is too large for a height"
+        raise sheet.unnamed(doubt, ["id", None, "north", "east"])
+
+
+def settle_roles(sheet: Sheet) -> None:
+    """Decide between headings that claim the same role, and choose the ids."""
+    texts = [re.sub(r"[\W_]", "", heading.text).casefold() for heading in sheet.headings]
+    if len(sheet.columns_of("north")) == 2 and texts[0] == "n":
+        sheet.recast(0, "number")
+    # A receiver exports the ellipsoidal height beside the one that surveyors use.
+    for role in ("height", "sigma height"):
+        if len(both := sheet.columns_of(role)) == 2:
+            for i in [i for i in both if re.search("(?<![a-z])ell|ellip", texts[i])][:1]:
+                sheet.recast(i, "remark")
+    # H stands for horizontal beside a vertical sigma, and where HRMS is the only sigma.
+    sigmas = [i for i, h in enumerate(sheet.headings) if str(h.role).startswith("sigma")]
+    for i in sheet.columns_of("sigma height"):
+        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", sheet.headings[i].text)
+        leads = bool(re.match("h(?!eight|gt|t)", texts[i]))
+        has_twin = len(sheet.columns_of("sigma height")) == 2
+        is_h = leads or {"h", "H"} & set(words) or re.search("(?<!eig)h[mc]*$", texts[i])
+        if (is_h and has_twin) or (leads and sigmas == [i]):
+            sheet.recast(i, "sigma plane")
+    _check_x_is_north(sheet, texts)
+    _choose_ids(sheet)
+
+
+def _check_x_is_north(sheet: Sheet, texts: list[str]) -> None:
+    north, east = sheet.columns_of("north"), sheet.columns_of("east")
+    if north and east and not sheet.is_named and re.fullmatch("x(m|coord.*)?", texts[north[0]]):
+        for row in sheet.above:
+            if re.search(r"(?i)\bx\W+(is\W+|the\W+)*east", " ".join(row.cells)):
+                advice = sheet.advice({north[0]: "east", east[0]: "north"})
+                raise sheet.error(row, f"x is said to be east, but here x is north. Give {advice}.")
+
+
+def _is_count(cells: list[str]) -> bool:
+    """Whether the cells number the rows."""
+    return any(cells == [str(i + start) for i in range(len(cells))] for start in (0, 1))
+
+
+def _choose_ids(sheet: Sheet) -> None:
+    """Give the role "id" to the column that names the points, and never to a count before it."""
+
+    def could_name(column: int) -> bool:
+        cells = sheet.cells(column)
+        if len(set(cells[:-1])) < len(cells) - 1 or not all(cells) or _is_count(cells):
+            return False
+        if sheet.headings[column].role:
+            return True
+        shaped = (re.fullmatch(r"\w\w?|[^\W\d]*[-. ]?\d[\w/-]*", cell) for cell in cells)
+        return all(shaped) and not any(map(has_fraction, cells))
+
+    known = [i for role in ("id", "name", "number") for i in sheet.columns_of(role)]
+    start = min(sheet.columns_of("north") + sheet.columns_of("east"), default=0)
+    unknown = [] if sheet.is_named else [i for i in sheet.columns_of(None) if any(sheet.cells(i))]
+    # Numbers after the coordinates may be anything.
+    later = [i for i in unknown if i > start and sheet.headings[i].text]
+    later = [i for i in later if not any(map(is_number, sheet.cells(i)))]
+    before = [i for i in unknown if i < start]
+    labels = known + before + sheet.columns_of("count")
+    rivals = [] if sheet.is_named else [*filter(could_name, known + before + later)]
+    if not labels + rivals:
+        return
+    first = chosen = (labels + rivals)[0]
+    rival = next((i for i in rivals if i != first), None)
+    text, role, _ = sheet.headings[first]
+    is_count = _is_count(sheet.cells(first))
+    if rival is not None and rival not in later:
+        # A heading such as "Point" is trusted. "ID" and "No" head a count as often as a name.
+        is_trusted = role == "id" and not (text.casefold() == "id" and rival in known)
+        digits = [all(map(str.isdigit, sheet.cells(i))) for i in (first, rival)]
+        if (is_count and not is_trusted) or (role is None and digits == [True, False]):
+            chosen, rival = rival, first
+    if first in known and not is_count:
+        rival = None
+    for i in known + ([] if rival is None else [rival]):
+        sheet.recast(i, "remark")
+    sheet.recast(chosen, "id")
+    taken = f"the ids are taken from {sheet.headings[chosen].text!r}"
+    if rival is not None and sheet.headings[rival].text:
+        other, advice = sheet.headings[rival].text, sheet.advice({chosen: None, rival: "id"})
+        sheet.warn(f"{taken}, not from {other!r}. If that is wrong, give {advice}.")
+    elif chosen in later:
+        sheet.warn(f"{taken}. If that is wrong, give {sheet.advice({chosen: None})}.")
+
+
+def sigma_roles(sheet: Sheet, found: dict[str, int], points: Array) -> list[str]:
+    """The role that gives each axis its sigma, or none at all. Heights may go without."""
+    if not any(role.startswith("sigma") for role in found):
+        return []
+    axes = ["north", "east", "height"][: points.shape[1]]
+    is_geocentric = np.abs(points[:, 2:]).max(initial=0) > HIGHEST
+    if is_geocentric and "sigma plane" in found and not {"sigma north", "sigma space"} & set(found):
+        if "sigma height" in found:
+            raise ValueError(
+                f"{sheet.name} has horizontal and vertical sigmas, which do not belong to "
+                "geocentric axes. Give one sigma an axis, or export north, east and height."
+            )
+        found["sigma space"] = found.pop("sigma plane")
+    roles = []
+    for axis in axes:
+        choices = [f"sigma {axis}", "sigma plane" * (axis != "height"), "sigma", "sigma space"]
+        roles.append(next((role for role in choices if role in found), ""))
+    if roles == ["sigma plane", "sigma plane", ""]:
+        sheet.warn("the position error says nothing of the heights, so they are left out.")
+        return roles[:2]
+    if "" in roles:
+        axis = axes[roles.index("")]
+        spare = [i for role, i in found.items() if role.startswith("sigma")]
+        what = "heights" if all(roles[:2]) else "sigmas"
+        advice = sheet.advice(dict.fromkeys([found[axis]] if all(roles[:2]) else spare))
+        raise ValueError(
+            f"{sheet.name} gives a sigma for some axes, but not for {axis}. Add that column, or "
+            f"leave the {what} out with {advice}."
+        )
+    return roles
