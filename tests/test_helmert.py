@@ -1,5 +1,6 @@
 import csv
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -81,7 +82,7 @@ def test_published_forward_transformations(reference):
         matrix = turn(angles) if is_exact else np.eye(3) + np.cross(angles, np.eye(3))
         source = GRID + 3000 * SITE
         target = shift + (1 + ppm / 1e6) * source @ matrix.T
-        fit = fit_helmert(source, target, linear=not is_exact)
+        fit = fit_helmert(source, target, sigma0=1.0, linear=not is_exact)
         assert fit.rotation == pytest.approx(angles, abs=1e-12)
         assert fit.transform([point]).points[0] == pytest.approx(published, abs=values[13])
 
@@ -177,6 +178,7 @@ def free_network(points, size):
     ],
 )
 def test_every_covariance_matches_a_simulation(angles, scale, kind):
+    warnings.filterwarnings("ignore", "The estimated σ₀")  # of true points, and of 1 run in 1,000
     source, target = pair(angles, scale)
     d, rng = source.shape[1], np.random.default_rng(3)
     old, new = (random_covariance(rng, 5, d, 0.02) for _ in range(2))
@@ -331,7 +333,8 @@ def test_flat_figures_raise_no_false_alarm(noise):
     for points in 25 * flat:
         matrix = turn(rng.uniform(-3, 3, 3 if points.shape[1] == 3 else None))
         source, target = rng.normal([points, points @ matrix.T], noise) + GRID[: len(matrix)]
-        assert fit_helmert(source, target).scale == pytest.approx(1, abs=1e-3)
+        fit = fit_helmert(source, target, sigma0=None if noise else 1.0)
+        assert fit.scale == pytest.approx(1, abs=1e-3)
 
 
 def test_a_repeated_point_counts_twice_with_a_warning():
@@ -339,7 +342,7 @@ def test_a_repeated_point_counts_twice_with_a_warning():
     rows = [0, 1, 2, 3, 4, 1]
     with pytest.warns(SurveyWarning, match="1, 5 are coincident"):
         twice = fit_helmert(source[rows], target[rows])
-    weighted = fit_helmert(source, target, target_sigma=[1, 0.5**0.5, 1, 1, 1])
+    weighted = fit_helmert(source, target, target_sigma=0.01 * np.sqrt([1, 0.5, 1, 1, 1]))
     assert twice.parameters == pytest.approx(weighted.parameters, rel=1e-10)
 
 

@@ -4,6 +4,7 @@ Covariances come as a stack of independent groups: one (d, d) block a point, or 
 matrix. The same batched products serve both, and blocks never grow into a dense matrix.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,16 @@ EXACT_SHARE = 1e-13
 
 
 @dataclass(frozen=True)
+class Linearised:
+    """The last step's design, (nd, 4 or 7), its `_whitening`, and the source's errors, carried."""
+
+    design: Array
+    whiten: Array
+    is_exact: NDArray[np.bool_]
+    source_errors: Array
+
+
+@dataclass(frozen=True)
 class Adjustment:
     """The solution, with cofactors in the centred unknowns of `Similarity.design`."""
 
@@ -32,6 +43,7 @@ class Adjustment:
     """How the adjusted target coordinates move with the unknowns, (nd, 4 or 7)."""
     adjusted_rest: Array
     """The part of their cofactors, as a stack, that the source's errors add to this."""
+    last_step: Linearised | None = None
 
 
 def _whitening(covariances: Array, dimension: int) -> tuple[Array, NDArray[np.bool_]]:
@@ -47,7 +59,12 @@ def _whitening(covariances: Array, dimension: int) -> tuple[Array, NDArray[np.bo
 
 
 def adjust(
-    start: Similarity, source: Array, target: Array, source_errors: Array, target_errors: Array
+    start: Similarity,
+    source: Array,
+    target: Array,
+    source_errors: Array,
+    target_errors: Array,
+    ids: Sequence[object] = (),
 ) -> Adjustment:
     """Correct both sets of centred points as little as their errors allow, until they match."""
     dimension, (groups, rows, _) = source.shape[1], target_errors.shape
@@ -83,7 +100,7 @@ def adjust(
         )
         if change <= 1e-12 * np.abs(target).max() + 1e-8 * np.abs(residuals).max():
             unexplained = residuals - errors @ pulls.reshape(gaps.shape)
-            _require_exact_fit(unexplained.reshape(source.shape), residuals, target)
+            _require_exact_fit(unexplained.reshape(source.shape), residuals, target, ids)
             taken = whiten_free @ carried_errors
             shared = taken.swapaxes(1, 2)
             return Adjustment(
@@ -94,6 +111,7 @@ def adjust(
                 corrections,
                 (design - shared @ (whiten_free @ design)).reshape(source.size, -1),
                 carried_errors - shared @ taken,
+                Linearised(design.reshape(source.size, -1), whiten, is_exact, carried_errors),
             )
     raise ValueError(
         "The fit does not converge: no Helmert transformation takes source near target with these "
@@ -101,11 +119,14 @@ def adjust(
     )
 
 
-def _require_exact_fit(unexplained: Array, residuals: Array, target: Array) -> None:
+def _require_exact_fit(
+    unexplained: Array, residuals: Array, target: Array, ids: Sequence[object]
+) -> None:
     allowed = 1e-2 * np.abs(residuals).max() + 1e-9 * np.abs(target).max() + 1e-8
     stuck = np.flatnonzero(np.abs(unexplained).max(axis=1) > allowed).tolist()
     if stuck:
+        names = listing([ids[row] for row in stuck] if ids else stuck)
         raise ValueError(
-            f"The common points {listing(stuck)} have coordinates with no error in either system, "
+            f"The common points {names} have coordinates with no error in either system, "
             "but no transformation fits them all exactly. Give them a sigma above zero."
         )

@@ -1,81 +1,38 @@
-"""A fitted Helmert transformation, and the points that it transforms."""
+"""A fitted Helmert transformation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, coordinates, require_dense_fits
-from .._core.covariance import PointErrors, point_errors
-from ..angles import ARCSECOND
-from ..tables import Result, Table, point_table
+from .._core.checks import Array, require_dense_fits
+from .._core.covariance import PointErrors
+from .._core.geography import is_geocentric, plan_axes
+from .._core.point_list import CheckedPoints, checked_points
+from .._core.statistics import Evidence
+from ..tables import Table
+from ..testing import AdjustmentResult
 from ._adjustment import Adjustment
-from ._model import Similarity, carried
+from ._display import fit_tables, proj_string
+from ._pairs import Names, Pairs, axes_for
+from ._reliability import Reliability
+from .transformed import TransformedPoints, transform_points
 
 
-def _variances(blocks: Array) -> Array:
-    return np.einsum("nii->ni", blocks).clip(0)
+class Origin(NamedTuple):
+    """What a fit was made from, and how to make it again from fewer points."""
 
-
-@dataclass(frozen=True, eq=False)
-class TransformedPoints(Result):
-    """Points in the target system, with the two components of their covariance, (9) and (22).
-
-    Attributes
-    ----------
-    points
-        T′, (n, d), in m.
-    parameter_blocks, source_blocks
-        Each point's covariance, (n, d, d), in m²: from the parameters' errors, by (10), and from
-        its own error in the source system, by (13) and (24).
-    accuracy_basis
-        What the standard deviations rest on, in words.
-    """
-
-    points: Array
-    parameter_blocks: Array
-    source_blocks: Array
-    accuracy_basis: str
-    _offsets: Array = field(repr=False)
-    _model: Similarity = field(repr=False)
-    _centred_covariance: Array = field(repr=False)
-    _source_matrix: Array | None = field(repr=False)
-
-    @property
-    def parameter_variance(self) -> Array:
-        """The variance of each coordinate that the parameters cause, (n, d), in m²."""
-        return _variances(self.parameter_blocks)
-
-    @property
-    def source_variance(self) -> Array:
-        """The variance that each coordinate brings from the source system, (n, d), in m²."""
-        return _variances(self.source_blocks)
-
-    @cached_property
-    def std(self) -> Array:
-        """The standard deviation of each coordinate, (n, d), in m."""
-        return np.sqrt(self.parameter_variance + self.source_variance)
-
-    @property
-    def blocks(self) -> Array:
-        """Each point's whole covariance, (n, d, d), in m², from which its ellipse is drawn."""
-        return self.parameter_blocks + self.source_blocks
-
-    @cached_property
-    def covariance(self) -> Array:
-        """The covariance between all the points, (nd, nd), in m², ordered x₁, y₁, x₂, y₂, …"""
-        require_dense_fits("The points' covariance", self.points.size, "Use .std or .blocks.")
-        design = self._model.design(self._offsets).reshape(-1, len(self._centred_covariance))
-        own = PointErrors(self.source_blocks, self._source_matrix).full()
-        return design @ self._centred_covariance @ design.T + own
-
-    def tables(self) -> list[Table]:
-        return [point_table(range(len(self.points)), self.points, self.std, self.accuracy_basis)]
+    pairs: Pairs
+    sigma0: float | None
+    is_weighted: bool
+    refit: Callable[[Pairs], "HelmertFit"]
 
 
 @dataclass(frozen=True, eq=False)
-class HelmertFit(Result):
+class HelmertFit(AdjustmentResult):
     """The transformation T′ = translation + matrix·T, and its accuracy.
 
     Attributes
@@ -112,6 +69,37 @@ class HelmertFit(Result):
     redundancy: int
     accuracy_basis: str
     _adjustment: Adjustment = field(repr=False)
+    _origin: Origin | None = field(default=None, repr=False)
+
+    @property
+    def ids(self) -> Names:
+        """The common points' ids, in the order of the source; for arrays, their positions."""
+        return self._made_from.pairs.ids
+
+    @property
+    def source_only(self) -> tuple[str, ...]:
+        """The ids that have no partner in the target. `transform()` transforms these points."""
+        return self._made_from.pairs.source.unpaired_ids
+
+    @property
+    def target_only(self) -> tuple[str, ...]:
+        """The ids that have no partner in the source, and are not used."""
+        return self._made_from.pairs.target.unpaired_ids
+
+    @property
+    def left_out(self) -> Names:
+        """The ids of the common points that `snoop` has removed."""
+        return self._made_from.pairs.left_out
+
+    @property
+    def pairing(self) -> str:
+        """Whether the fit is plane or spatial and why, and which points are not in it, in words."""
+        return self._made_from.pairs.describe()
+
+    @property
+    def plan_axes(self) -> Array:
+        """For a map, (2, d): `points @ plan_axes.T` is north and east, of geocentric points too."""
+        return plan_axes(self.adjusted)
 
     @property
     def matrix(self) -> Array:
@@ -156,69 +144,72 @@ class HelmertFit(Result):
 
     def transform(
         self,
-        points: ArrayLike,
+        points: Any = None,
         *,
         sigma: ArrayLike | None = None,
         covariance: ArrayLike | None = None,
     ) -> TransformedPoints:
-        """Transform new `points`, (n, d), in m, whose errors are independent of the fit's.
+        """Transform `points`, in m, whose errors are independent of the fit's.
 
-        `sigma` (m) or `covariance` (m²) is their accuracy in the source system, taken as given
-        and not scaled by σ₀; with neither they count as free of error. For the common points
-        themselves, use `adjusted` and `adjusted_covariance`.
+        They are given as the source may be. Left out, they are the points of `source_only`.
+        `sigma` (m) or `covariance` (m²) is their accuracy in the source system, in place of their
+        list's, taken as given and not scaled by σ₀; with none they count as free of error. For the
+        common points themselves, use `adjusted` and `adjusted_covariance`.
         """
-        model = self._adjustment.model
-        dimension = len(model.centre)
-        offsets = coordinates("points", points, (dimension,)) - model.centre
-        errors = point_errors(len(offsets), dimension, sigma, covariance)
-        centred = self.sigma0_used**2 * self._adjustment.cofactor
-        design = model.design(offsets)
-        weighted = (design.reshape(-1, len(centred)) @ centred).reshape(design.shape)
-        blocks = np.einsum("nik,njk->nij", weighted, design)
-        own, matrix, basis = np.zeros(blocks.shape), None, self.accuracy_basis
-        if errors is None:
-            basis += " The points' own errors in the source system are not included."
+        source, basis = self._made_from.pairs.source, self.accuracy_basis
+        if points is None:
+            further = CheckedPoints(source.listed.points[source.unpaired], source.unpaired_ids)
         else:
-            own = carried(model.matrix, errors.blocks)
+            further = checked_points("points", points, by_heading=not source.listed.is_array)
+        axes = axes_for(further, source)
+        errors = further.errors(sigma, covariance, axes)
+        if points is None and errors is None and source.errors is not None:
+            errors = source.errors.of_rows(source.unpaired)
             if errors.matrix is not None:
-                matrix = carried(model.matrix, errors.matrix[None])[0]
-        moved = model.image + offsets @ model.matrix.T
-        return TransformedPoints(moved, blocks, own, basis, offsets, model, centred, matrix)
+                basis += " Their correlation with the common points is not included."
+        if further.is_named and not set(self.ids).isdisjoint(further.ids or ()):
+            basis += " Common points are treated as new ones; the fit has their adjusted values."
+        centred = self.sigma0_used**2 * self._adjustment.cofactor
+        ids = range(len(further.points)) if further.ids is None else further.ids
+        model = self._adjustment.model
+        return transform_points(model, centred, further.points @ axes.T, errors, ids, basis)
 
     def to_proj(self) -> str:
         """A PROJ string that does what `transform` does, with the axes in the same order."""
-        terms = dict(zip("xyz", self.translation, strict=False))
-        angles, exact = np.atleast_1d(self.rotation) / ARCSECOND, ""
-        if len(angles) == 1:
-            # PROJ's plane form turns the axes, and takes the scale as a factor.
-            terms |= {"theta": -angles[0], "s": self.scale}
-        else:
-            if self._adjustment.model.is_additive:
-                angles /= self.scale  # PROJ multiplies the small angles by the scale; (21) does not
-            else:
-                exact = " +exact"
-            terms |= dict(zip(["rx", "ry", "rz"], angles, strict=True), s=1e6 * self.parameters[6])
-        numbers = " ".join(f"+{name}={float(value)!r}" for name, value in terms.items())
-        return f"+proj=helmert {numbers} +convention=coordinate_frame{exact}"
+        if is_geocentric(self._made_from.pairs.source.listed.points) and len(self.matrix) == 2:
+            raise ValueError(
+                "The parameters apply to the source as projected onto its horizon, which no "
+                "Helmert string does. Use .transform, or project the source to a grid first."
+            )
+        return proj_string(self, self._adjustment.model.is_additive)
 
     def tables(self) -> list[Table]:
-        dimension = len(self.translation)
-        slopes = np.eye(len(self.parameters))
-        angles, sense = ["εx", "εy", "εz"], "The rotations follow the coordinate-frame convention."
-        if dimension == 2:
-            angles, sense = ["rotation"], "The rotation is added to every azimuth."
-            cos, sin = np.cos(self.rotation), np.sin(self.rotation)
-            slopes[2:, 2:] = np.array([[-sin, cos], [cos, sin]]) / [[max(self.scale, 1e-30)], [1]]
-        stds = np.sqrt((slopes @ self.covariance @ slopes.T).diagonal().clip(0))
-        values = [*self.translation, *np.atleast_1d(self.rotation), self.scale]
-        lines = [(f"{axis}₀ (m)", 1.0, 4) for axis in "xyz"[:dimension]]
-        lines += [*((f"{name} (″)", 1 / ARCSECOND, 4) for name in angles), ("scale", 1.0, 10)]
-        rows = [
-            [name, f"{unit * value:z.{digits}f}", f"{unit * std:.{digits}f}"]
-            for (name, unit, digits), value, std in zip(lines, values, stds, strict=True)
-        ]
-        note = "Adjusted common points. A residual is the transformed source minus the target."
-        return [
-            Table(["parameter", "value", "σ"], rows, f"{sense} {self.accuracy_basis}"),
-            point_table(range(len(self.adjusted)), self.adjusted, self.residuals, note, "v"),
-        ]
+        return fit_tables(self, self._verdict())
+
+    @property
+    def _made_from(self) -> Origin:
+        if self._origin is None:
+            raise ValueError("This fit has no record of its points. Make it with fit_helmert.")
+        return self._origin
+
+    @property
+    def _given_sigma0(self) -> float | None:
+        return self._made_from.sigma0
+
+    @cached_property
+    def _reliability(self) -> Reliability:
+        assert self._adjustment.last_step is not None
+        return Reliability(self._adjustment.last_step, self.residuals.shape[1])
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return self._reliability.evidence(self.residuals, self._label, self._made_from.is_weighted)
+
+    def _label(self, row: int) -> str:
+        return f"point {self.ids[row]}"
+
+    def _without(self, row: int) -> "HelmertFit":
+        return self._made_from.refit(self._made_from.pairs.without(row))
+
+    def _moved_by(self, row: int, blunder: Array) -> Array:
+        return self._reliability.moved_by(row, blunder)

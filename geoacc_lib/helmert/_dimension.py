@@ -1,0 +1,129 @@
+"""Decides whether two lists can be fitted in space, or only on the plan."""
+
+import numpy as np
+
+from .._core.checks import Array, warn
+from .._core.geography import (
+    could_be_degrees,
+    is_geocentric,
+    looks_like_degrees,
+    plan_axes,
+    warn_of_degrees,
+)
+from ._model import closed_form
+
+# What programs write for a height that nobody measured.
+NO_HEIGHT = (0.0, -999.0, -999.999, -9999.0, 9999.0, -9999.999, -99999.0, -32768.0)
+# One fit is plainly better than another when it misses by this many times less.
+FAR_BETTER = 5.0
+
+
+def choose_axes(
+    old: Array, new: Array, spatial: bool | None, are_arrays: bool, are_headed: tuple[bool, bool]
+) -> tuple[Array, Array, str]:
+    """The rows that turn each list into the fit's coordinates, and the reason, in words.
+
+    `old` and `new` are the common points. A list with headings is known to have north first.
+    """
+    if spatial not in (None, True, False):
+        raise ValueError(f"spatial is {spatial!r}. Give True or False, or leave it out.")
+    has_heights = old.shape[1] == new.shape[1] == 3
+    if spatial and not has_heights:
+        raise ValueError("spatial is True, but a list has no heights. Add them, or leave it out.")
+    old_is_global, new_is_global = is_geocentric(old), is_geocentric(new)
+    reason = ""
+    if old_is_global != new_is_global and are_headed[old_is_global]:
+        if spatial or new_is_global:
+            raise _mixed_frames("target" if new_is_global else "source")
+        spatial = False
+    if spatial is None and has_heights and not (old_is_global or new_is_global):
+        reason = _against_heights(old, new, are_arrays)
+    if has_heights and not reason and (spatial is None or spatial):
+        return np.eye(3), np.eye(3), ""
+    if new_is_global:
+        raise ValueError(
+            "The target is geocentric, so a plane fit would give coordinates in no frame at all. "
+            "Give both lists three coordinates and leave out spatial=False, or project the "
+            "target to a grid."
+        )
+    if old_is_global:
+        reason = (
+            "The source is geocentric, and is projected onto its horizon for a plane fit. That "
+            "gives no heights, and errs by 1.6 mm for each 10 m of height at 1 km from the centre."
+        )
+        warn(f"{reason} For a larger or steeper site, project it to a grid first.")
+    elif not reason and 3 in (old.shape[1], new.shape[1]):
+        reason = "Heights are not used" + ("." if has_heights else ", as only one list has them.")
+    return plan_axes(old), plan_axes(new), reason
+
+
+def _mixed_frames(name: str) -> ValueError:
+    return ValueError(
+        f"The {name} is geocentric and the other list is not. North, east and height are the "
+        "mirror image of X, Y and Z, so no rotation takes one to the other. Project the "
+        f"{name} to a grid first, or give the other list as a mapping "
+        "{id: (east, north, height)}, and keep to that order in .transform and its result."
+    )
+
+
+def _against_heights(old: Array, new: Array, are_arrays: bool) -> str:
+    """Why the heights are of no use; empty if they are. Arrays keep theirs, with a warning."""
+    if len(old) < 3:
+        return "" if are_arrays else "Heights are not used, as a spatial fit needs three points."
+    doubted = [name for name, p in [("source", old), ("target", new)] if _has_placeholders(p[:, 2])]
+    if not doubted or not min(np.ptp(points[:, :2], axis=0).max() for points in (old, new)):
+        return ""
+    # A flat object may truly be tilted in the other system, and then it fits better in space.
+    floor = 1e-9 * np.ptp(new, axis=0).max() + 1e-13 * np.abs(new).max()
+    on_plan, in_space = _misfit(old[:, :2], new[:, :2]) + floor, _misfit(old, new) + floor
+    finding = f"Heights in the {' and the '.join(doubted)} look like placeholders"
+    if are_arrays and in_space > FAR_BETTER * on_plan:
+        warn(
+            f"{finding}, and spoil the fit: it misses by {in_space:.3g} m, and by {on_plan:.3g} m "
+            "without them. Pass spatial=False for a plane fit, or spatial=True if they are real."
+        )
+    if are_arrays or on_plan > FAR_BETTER * in_space:
+        return ""
+    return f"{finding}, and none is used; pass spatial=True if they are real."
+
+
+def _has_placeholders(heights: Array) -> bool:
+    """Whether all are the same, or a mark for "no height" stands far from the rest."""
+    is_mark = np.isin(heights, NO_HEIGHT)
+    if np.ptp(heights) == 0 or is_mark.all():
+        return True
+    marks, rest = heights[is_mark], heights[~is_mark]
+    return bool(len(marks)) and np.abs(marks - np.median(rest)).max() > 3 * np.ptp(rest)
+
+
+def _misfit(old: Array, new: Array) -> float:
+    """That of the best fit, mirrored or not, so that swapped axes do not sway the choice."""
+    centred = old - old.mean(axis=0), new - new.mean(axis=0)
+    return min(closed_form(*centred, np.ones(len(old)), hand)[1] for hand in (1, -1))
+
+
+def warn_if_degrees(old: Array, new: Array) -> bool:
+    """A small local system can look like degrees, so the other system must bear it out."""
+    for name, points, others in ("source", old, new), ("target", new, old):
+        span, other_span = (np.ptp(p[:, :2], axis=0).max() for p in (points, others))
+        is_borne_out = looks_like_degrees(points) and (span < 1 or looks_like_degrees(others))
+        if span and could_be_degrees(points) and (is_borne_out or other_span > 1e4 * span):
+            warn_of_degrees(f"the {name}", points)
+            return True
+    return False
+
+
+def warn_if_upside_down(old: Array, new: Array, matrix: Array, are_headed: bool) -> bool:
+    """A flat site fits its mirror image by turning over, which leaves no large residual."""
+    if is_geocentric(old) == is_geocentric(new) and (is_geocentric(old) or not are_headed):
+        return False
+    old_up, new_up = (np.cross(*plan_axes(p)) * (-1 if is_geocentric(p) else 1) for p in (old, new))
+    turned = matrix @ old_up
+    if turned @ new_up > -0.9 * np.linalg.norm(turned):
+        return False
+    warn(
+        "The fit turns the site upside down, so two axes are probably swapped, and heights come "
+        "out mirrored. Put source and target in the same axis order; against geocentric X, Y, Z "
+        "that is east, north, height."
+    )
+    return True

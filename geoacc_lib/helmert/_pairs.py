@@ -1,0 +1,141 @@
+"""Finds the common points of two lists."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.checks import Array, listing
+from .._core.covariance import PointErrors
+from .._core.frames import is_frame
+from .._core.geography import is_geocentric
+from .._core.point_list import CheckedPoints, checked_points
+
+Names = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Side:
+    """One system's whole list, and which `rows` of it are common points.
+
+    The fit works in the coordinates `listed.points @ axes.T`, and `errors` are theirs.
+    """
+
+    listed: CheckedPoints
+    rows: NDArray[np.intp]
+    axes: Array
+    errors: PointErrors | None
+    unpaired: NDArray[np.intp]
+
+    @classmethod
+    def of(
+        cls, listed: CheckedPoints, rows: list[int], axes: Array, errors: PointErrors | None
+    ) -> "Side":
+        unpaired = np.delete(np.arange(len(listed.points)), rows)
+        # The fit outlives the call, so it keeps no view of the caller's array.
+        listed = replace(listed, points=listed.points.copy())
+        return cls(listed, np.array(rows, dtype=np.intp), axes, errors, unpaired)
+
+    @property
+    def common(self) -> Array:
+        return self.listed.points[self.rows] @ self.axes.T
+
+    @property
+    def common_errors(self) -> PointErrors | None:
+        return self.errors and self.errors.of_rows(self.rows)
+
+    @property
+    def unpaired_ids(self) -> tuple[str, ...]:
+        ids = self.listed.ids or ()
+        return tuple(ids[row] for row in self.unpaired)
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """The common points, under their `ids`, and why the fit is plane or spatial."""
+
+    source: Side
+    target: Side
+    ids: Names
+    reason: str
+    left_out: Names = ()
+
+    def without(self, row: int) -> "Pairs":
+        source, target = (
+            replace(side, rows=np.delete(side.rows, row)) for side in (self.source, self.target)
+        )
+        ids = self.ids[:row] + self.ids[row + 1 :]
+        return Pairs(source, target, ids, self.reason, (*self.left_out, self.ids[row]))
+
+    def describe(self) -> str:
+        kind = "spatial" if len(self.source.axes) == 3 else "plane"
+        sentences = [f"A {kind} fit to {len(self.ids)} common points.", self.reason]
+        for heading, ids in [
+            ("Only in the source", self.source.unpaired_ids),
+            ("Only in the target, and not used", self.target.unpaired_ids),
+            ("Left out", self.left_out),
+        ]:
+            sentences.append(f"{heading}: {listing(ids)}." if ids else "")
+        if (self.source.errors is None) != (self.target.errors is None):
+            exact = "source" if self.source.errors is None else "target"
+            sentences.append(f"The {exact} has no sigmas, and counts as free of error.")
+        return " ".join(filter(None, sentences))
+
+
+def read_lists(source: Any, target: Any) -> tuple[CheckedPoints, CheckedPoints]:
+    """Both lists north first, unless they are bare coordinates with one order of their own."""
+    old, new = checked_points("source", source), checked_points("target", target)
+    headings = {tuple(getattr(given, "columns", ())) for given in (source, target)} - {()}
+    if old.ids is new.ids is None and len(headings) == 1:
+        old, new = (
+            checked_points(name, given, by_heading=False) if is_frame(given) else read
+            for name, given, read in [("source", source, old), ("target", target, new)]
+        )
+    return old, new
+
+
+def match(old: CheckedPoints, new: CheckedPoints) -> tuple[Names, list[int], list[int]]:
+    """The common ids, and their rows in each list. Points without names pair up by row."""
+    if old.ids and new.ids and old.is_named and new.is_named:
+        row_in_new = {point: row for row, point in enumerate(new.ids)}
+        rows = [row for row, point in enumerate(old.ids) if point in row_in_new]
+        ids = tuple(old.ids[row] for row in rows)
+        if len(ids) < 2:
+            raise ValueError(
+                f"Too few common points: the lists share {len(ids)} ids, and a fit needs two. "
+                f"Spell them alike: the source has {listing(old.ids, 3)}, and the target "
+                f"{listing(new.ids, 3)}."
+            )
+        return ids, rows, [row_in_new[point] for point in ids]
+    are_arrays = old.is_array and new.is_array
+    if len(old.points) != len(new.points) or (are_arrays and old.points.shape != new.points.shape):
+        raise ValueError(
+            f"source has shape {old.points.shape} and target {new.points.shape}. Give the same "
+            "common points in both, in the same order, or give both lists ids."
+        )
+    rows = list(range(len(old.points)))
+    return (new.ids if new.is_named else old.ids) or new.ids or tuple(rows), rows, rows
+
+
+def axes_for(further: CheckedPoints, source: Side) -> Array:
+    """The rows that take further points into the fit's coordinates, as the source was taken."""
+    given, dimension = further.points.shape[1], len(source.axes)
+    is_global = is_geocentric(source.listed.points)
+    if given < dimension or (is_global and given < 3):
+        raise ValueError(
+            f"points has shape {further.points.shape}, but the source has three coordinates. Give "
+            "shape (n, 3), or fit with spatial=False if the third is a height."
+        )
+    if given > source.listed.points.shape[1] and further.is_array:
+        raise ValueError(
+            f"points has shape {further.points.shape}, but the fit is plane. Give shape (n, 2)."
+        )
+    is_other_kind = len(further.points) and is_geocentric(further.points) != is_global
+    if is_other_kind and (dimension == 2 or not further.is_array):
+        which = "The source is" if is_global else "These points are"
+        raise ValueError(
+            f"{which} geocentric, and the {'points are' if is_global else 'source is'} not. "
+            "Give points in the system of the source."
+        )
+    return source.axes if is_global else np.eye(dimension, given)
