@@ -80,7 +80,7 @@ def _choose(frame: Frame, options: list[Places]) -> Places | None:
     reached = dict.fromkeys(p for trial in trials for p in [*trial.computed, *trial.twofold])
     shared = [p for p in reached if all(len(trial.loci(p)) > 1 for trial in trials)]
     first, second = (sum(_strain(trial, point) for point in shared) for trial in trials)
-    if abs(first - second) < CLEARLY + 0.2 * min(first, second):
+    if abs(first - second) < CLEARLY + 2 * min(first, second):
         return None
     return options[0] if first < second else options[1]
 
