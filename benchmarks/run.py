@@ -14,6 +14,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 PARTS = {
     "levelling": "levelling_speed",
     **dict.fromkeys(["area", "transform", "datum", "tolerance"], "library_speed"),
+    "survey": "survey_speed",
     "book": "book_speed",
 }
 

@@ -4,13 +4,12 @@ Points are placed one by one from those already known. Where that stops, as in a
 orientation, a piece is built in a local system and fitted onto the known points that it reaches.
 """
 
-import warnings
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, Rows, SurveyWarning, listing
+from .._core.checks import Array, Rows, listing, warn
 from ._approx_frame import Frame
 from ._approx_loci import Arc, Circle, cost, cross, misfits
 from ._approx_sights import Sights
@@ -52,7 +51,7 @@ def locate(
         pass
     frame.refine(len(frame.computed), steps=8)
     for message in _explain(frame, [p for p in points if p not in given and p not in frame.places]):
-        warnings.warn(message, SurveyWarning, stacklevel=3)
+        warn(message)
     found = {name: np.array([z.real, z.imag]) for name, z in frame.places.items()} | given
     return {name: found[name] for name in points if name in found}
 
@@ -205,7 +204,7 @@ def _adopt(frame: Frame, pieces: list[Frame]) -> None:
          f"one sight was taken as {UNSCALED:g} m. Give the coordinates of two points."),
     ]:  # fmt: skip
         if not is_known:
-            warnings.warn(what, SurveyWarning, stacklevel=5)
+            warn(what)
 
 
 def _explain(frame: Frame, missing: list[str]) -> Iterator[str]:

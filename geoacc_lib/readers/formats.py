@@ -80,7 +80,7 @@ def file_format(path: str | PathLike[str], encoding: str | None = None) -> str:
             pass
         raise foreign("an archive or a damaged workbook", "Take the table out. Save it as CSV.")
     start = re.sub("\r\n?", "\n", decode(file, encoding)[0][:20_000].lstrip("\ufeff"))
-    if re.match(r"(?s)\s*<.*<gama-|\s*<gama-", start):
+    if re.match(r"(?s)\s*(<.*)?<(\w+:)?gama-", start):
         return "gama"
     if re.match(r'\s*(\{\s*["\'}]|\[\s*[\[{])', start):
         return "geojson"

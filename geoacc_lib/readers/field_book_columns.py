@@ -1,0 +1,117 @@
+"""The columns of a total-station field book, and what their headings mean."""
+
+import re
+
+from .._core.checks import listing
+from .headings import DH, NUMBERING, POINT, REMARK, SIGMA, UNITS, Heading, read_heading
+from .numbers import is_blank
+from .sheet import MATTERS, Sheet
+from .text import is_number
+
+_ID = f"{POINT}?{NUMBERING}?"
+_SEEN = "(observed|measured|mean)?"
+_LEVEL = "(h|hz|hor|horz|horiz|horizontal)"
+_LENGTH = "(d|dst|dist|distance|length|strecke|distanz|atstumas|ilgis|duzina)"
+DIRECTION = (
+    f"{_SEEN}({_LEVEL}?(dir|direction|circle|richtung|kryptis|pravac)(reading)?|{_LEVEL}?reading"
+    "|hz|hcr?)"
+)
+ANGLE = f"{_SEEN}({_LEVEL}?(ang|angle|winkel|kampas|ugao|kut)(right|reading)?|har?|β|beta)"
+DISTANCE = f"{_SEEN}({_LENGTH}|s)"
+HORIZONTAL = (
+    f"{_SEEN}(?!dhz?$)({_LEVEL}{_LENGTH}|{_LENGTH}{_LEVEL}"  # dh is a height difference
+    "|horizontalusatstumas|horizontalnaduzina)"
+)
+SLOPE = f"{_SEEN}((s|sl|slope|slant|schrag|kosa|pasvirasis){_LENGTH}|{_LENGTH}slope|slope)"
+ZENITH = (
+    "(zen|zenith?|zenit(o|ni|na))(angle|ang|dist(ance)?|distanz|winkel|kampas|ugao|kut)?|z[ad]?"
+    "|zangle|vz|(v|vert|vertical|vertikal)(a|angle|ang|circle|winkel)?(reading)?"
+)
+_FIRST, _SECOND = (
+    "((face|f|lage)?(1|i)|(face|f)(left|l)|left)",
+    "((face|f|lage)?(2|ii)|(face|f)(right|r)|right)",
+)
+_TURNS, _LENGTHS = f"{DIRECTION}|{ANGLE}|az(imuth)?", f"{DISTANCE}|{HORIZONTAL}|{SLOPE}"
+ROLES = {
+    "station": "(from|at|stn|sta|st|(occupied|instrument|inst)?station|occ(upied)?"
+    f"|stand(point|punkt)|von|stotis|nuo|stajaliste|stanica|od){_ID}",
+    "target": "(to|target|tgt|sighted|observed|foresight|fs|ziel|nach|taikinys|iki|vizura|do)"
+    + _ID,
+    "point": f"{POINT}{NUMBERING}?|id",
+    "backsight": f"(backsight|bs|back){_ID}",
+    "set": f"(set|setup|occupation|satz){NUMBERING}?",
+    "round": f"(round|series|arc|girus|ruozas){NUMBERING}?",
+    "face": "face|f|lage|fernrohrlage|polozaj",
+    "direction": f"{_FIRST}?({DIRECTION}){_FIRST}?|({ANGLE}){_FIRST}|face(1|i|left)|fl",
+    "angle": ANGLE,
+    "direction 2": f"({DIRECTION}|{ANGLE}){_SECOND}|face(2|ii|right)|fr|{_SECOND}({DIRECTION})",
+    "azimuth": "(grid)?(az|azimuth?|bearing)|wcb",
+    "horizontal distance": HORIZONTAL,
+    "slope distance": SLOPE,
+    "distance": DISTANCE,
+    "zenith": ZENITH,
+    "elevation angle": "(elevation|altitude|slope)angle|inclination",
+    "sigma direction": f"{SIGMA}({_TURNS})|({_TURNS}){SIGMA}",
+    "sigma distance": f"{SIGMA}({_LENGTHS})|({_LENGTHS}){SIGMA}",
+    "sigma": SIGMA,
+    "dh": f"{DH}|vd|vert(ical)?dist(ance)?",
+    "unit": UNITS,
+    # Heights of instrument and target do not enter a horizontal distance.
+    "remark": f"{REMARK}|{NUMBERING}|#|row|line|obs|observer|weather|h[irt]|[irt]h|i"
+    "|(instrument|inst|target|prism|reflector|signal)(height|ht|h)"
+    "|(height|ht)(of)?(instrument|target|prism|reflector)",
+}
+TURNS = ("direction", "angle", "direction 2", "azimuth")
+LENGTHS = ("horizontal distance", "slope distance", "distance")
+
+_PARTS = [
+    re.compile(rf"(?i)(.*?)[\W_]*(?<![a-z])({marks})[\W_]*")
+    for marks in ("d|deg(rees?)?|°", "m|min(utes?)?|['′’]", "s|sec(onds?)?|[\"″”]|''")
+]
+
+
+def find_columns(sheet: Sheet) -> dict[str, int]:
+    """The column of each role. A column that may bear on the result must be understood."""
+    join_parts(sheet)
+    roles = [heading.role for heading in sheet.headings]
+    if "point" in roles:  # the target beside a station, and the station beside a target
+        end = "station" if "target" in roles and "station" not in roles else "target"
+        sheet.headings = [h._replace(role=end) if h.role == "point" else h for h in sheet.headings]
+    numeric = sheet.unknown_numbers()
+    for i, (text, role, _) in enumerate(sheet.headings):
+        cells = [cell for cell in sheet.cells(i) if not is_blank(cell)]
+        is_angle = any(re.fullmatch(r"\d+[-° :]+\d+[-'′ :]+[\d.,]+\D*", cell) for cell in cells)
+        is_doubtful = (
+            i in numeric
+            or is_angle
+            or MATTERS.search(text)
+            or (not text and any(map(is_number, cells)) and i)
+        )
+        if not role and cells and is_doubtful and not (sheet.is_named and not text):
+            raise ValueError(
+                f"{sheet.name}: the column {text or i + 1!r} is not understood, and may change the "
+                f"result. If it does not, leave it out with {sheet.advice({})}. If it is a "
+                "correction, apply it to the readings first. Otherwise give it one of the names "
+                f"{listing([r for r in ROLES if r not in ('point', 'sigma', 'unit')], 20)}."
+            )
+        if not role and not cells:
+            sheet.headings[i] = Heading("", None, None)
+    found = sheet.find(["station", "target"])
+    return {r: i for r, i in found.items() if not all(map(is_blank, sheet.cells(i)))}
+
+
+def join_parts(sheet: Sheet) -> None:
+    """Make one column of three that hold degrees, minutes and seconds."""
+    for i in range(len(sheet.headings) - 2):
+        three = sheet.headings[i : i + 3]
+        first, *rest = (part.fullmatch(h.text) for part, h in zip(_PARTS, three, strict=True))
+        role = sheet.headings[i].role
+        if all(rest) and (first or role in (*TURNS, "zenith")):
+            if first:
+                role = read_heading(first[1], ROLES).role if first[1] else "angle"
+            blank = Heading("", "remark", None)
+            sheet.headings[i : i + 3] = [Heading(three[0].text, role, "dms"), blank, blank]
+            for row in sheet.rows:
+                if any(parts := [row.at(i + part) for part in range(3)]):
+                    row.cells.extend([""] * (i + 3 - len(row.cells)))
+                    row.cells[i : i + 3] = [" ".join(part or "?" for part in parts), "", ""]

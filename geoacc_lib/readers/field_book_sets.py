@@ -1,0 +1,145 @@
+"""From the lines of a field book to set-ups, with the two faces of each sight put together."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from .._core.checks import listing
+from .numbers import is_blank
+from .sheet import Sheet
+from .text import Row
+
+FACES = {1: "1|i|f1|fi|l|fl|left|d|direct|kl", 2: "2|ii|f2|fii|r|fr|right|reversed?|kd"}
+DITTO = re.compile(r"""-?(["″”〃]|''|,,)-?""")
+SAME = 0.02  # rad: readings further apart are not of one target on one setting of the circle
+FACES_AGREE = 0.001  # rad: more than the errors of an instrument's axes explain
+
+
+@dataclass
+class Sight:
+    """One line of the book, in m and radians. What it does not give is NaN, and a face is 0."""
+
+    row: Row
+    station: str
+    set_up: int
+    target: str
+    backsight: str
+    face: int
+    direction: float
+    azimuth: float
+    distance: float
+    zenith: float  # NaN unless the distance was reduced with it
+    sigma_direction: float
+    sigma_distance: float
+
+
+def read_set_ups(sheet: Sheet, found: dict[str, int]) -> list[tuple[str, int]]:
+    """For each row its station, and the number of the set-up at that station.
+
+    Set and round columns say which rows belong together. Without them a set-up ends when the
+    station changes, or is written again in a book that writes it on the first row only.
+    """
+    written = [_unless_ditto(cell) for cell in sheet.ids(found["station"], blanks=True)]
+    sheet.require(
+        found["station"],
+        [written[0], *[True] * (len(written) - 1)],
+        "on the first row. Name the station.",
+    )
+    columns = [found[role] for role in ("set", "round") if role in found]
+    # A name left out here and there is an omission; left out as a rule, it marks the set-ups.
+    repeats = sum(this == last != "" for this, last in zip(written[1:], written, strict=False))
+    is_written_once = written.count("") > repeats
+    numbers: dict[tuple[object, ...], int] = {}
+    counts: Counter[str] = Counter()
+    station, visit, labels, set_ups = "", 0, [""] * len(columns), []
+    for row, name in zip(sheet.rows, written, strict=True):
+        if name and (name != station or is_written_once):
+            station, visit, labels = name, visit + 1, [""] * len(columns)
+        labels = [_unless_ditto(row.at(i)) or last for i, last in zip(columns, labels, strict=True)]
+        is_labelled = "set" in found and labels[0]
+        key = station, None if is_labelled else visit, *labels
+        if key not in numbers:
+            counts[station] += 1
+            numbers[key] = counts[station]
+        set_ups.append((station, numbers[key]))
+    return set_ups
+
+
+def read_faces(sheet: Sheet, column: int) -> list[int]:
+    """1 or 2 for each row, or 0 where the cell is blank."""
+    cells = [re.sub(r"face|\W", "", cell.casefold()) for cell in sheet.cells(column)]
+    faces = [next((f for f in FACES if re.fullmatch(FACES[f], cell)), 0) for cell in cells]
+    is_known = [face or not cell for face, cell in zip(faces, cells, strict=True)]
+    sheet.require(column, is_known, "which names no face. Write I or II, 1 or 2, or L or R.")
+    return faces
+
+
+def join_faces(sheet: Sheet, sights: list[Sight], notes: list[str]) -> list[Sight]:
+    """Turn the second-face readings by half a circle, and average each with its first face."""
+    first: dict[tuple[object, ...], Sight] = {}
+    waiting: dict[tuple[object, ...], list[int]] = {}
+    joined: list[Sight] = []
+    turned, guessed, past_first_face = 0, [], set()
+    for sight in sights:
+        set_up = sight.station, sight.set_up
+        key, face = (*set_up, sight.target, sight.backsight), sight.face or 1
+        if math.isnan(sight.direction):
+            joined.append(sight)
+            continue
+        if key not in first and not sight.face and set_up in past_first_face:
+            guessed.append(sight.target)
+        if key in first and not sight.face and abs(_gap(sight, first[key])) > math.pi / 2:
+            face = 2
+        if face == 2 and not sight.backsight:  # an angle is the same in both faces
+            sight, turned = replace(sight, direction=sight.direction + math.pi), turned + 1
+            past_first_face.add(set_up)
+        if abs(_gap(sight, first.setdefault(key, sight))) > SAME and not sight.backsight:
+            raise sheet.error(
+                sight.row,
+                f"the direction from {sight.station!r} to {sight.target!r} neither repeats that on "
+                f"line {first[key].row.line} nor is its other face, half a circle away. If the "
+                "instrument was set up again or its circle turned, number the set-ups in a column "
+                "'set'. Otherwise check the unit of the angles, and correct or remove the reading.",
+            )
+        if partners := waiting.get((*key, 3 - face)):
+            place = partners.pop()
+            joined[place] = _mean(sheet, joined[place], sight)
+        else:
+            waiting.setdefault((*key, face), []).append(len(joined))
+            joined.append(sight)
+    if turned:
+        notes.append(
+            f"{turned} second-face readings are turned by half a circle. A pair of faces is "
+            "averaged, and counts as one observation with the sigma of one."
+        )
+    if guessed:
+        sheet.warn(
+            f"the faces alternate, and no column says which is which, so the first reading to "
+            f"{listing(dict.fromkeys(guessed))} in a set is taken as face I. If that is not so, or "
+            "to confirm it, add a column 'face' with I or II."
+        )
+    return joined
+
+
+def _unless_ditto(cell: str) -> str:
+    return "" if DITTO.fullmatch(cell) or (is_blank(cell) and not cell.isalpha()) else cell
+
+
+def _gap(sight: Sight, other: Sight) -> float:
+    return math.remainder(sight.direction - other.direction, math.tau)
+
+
+def _mean(sheet: Sheet, one: Sight, other: Sight) -> Sight:
+    gap, stretch = _gap(other, one), abs(other.distance - one.distance)
+    if abs(gap) > FACES_AGREE or stretch > 0.02 + 1e-4 * one.distance:
+        sheet.warn(
+            f"the two faces from {one.station!r} to {one.target!r} (lines {one.row.line} and "
+            f"{other.row.line}) disagree, and their mean hides half of that. Check both readings."
+        )
+    means = {}
+    for name in ("distance", "sigma_direction", "sigma_distance"):
+        given = [value for own in (one, other) if not math.isnan(value := getattr(own, name))]
+        means[name] = sum(given) / len(given) if given else math.nan
+    zenith = other.zenith if math.isnan(one.zenith) else one.zenith
+    return replace(one, direction=one.direction + gap / 2, zenith=zenith, **means)  # type: ignore[arg-type]

@@ -1,0 +1,232 @@
+"""Field work, from its file to a network that is ready to be adjusted."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import combinations
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .._core.checks import listing, positive, single, warn
+from .field_book import FieldBook
+from .field_book_columns import LENGTHS, ROLES, TURNS, join_parts
+from .field_book_weights import Instrument, weigh
+from .formats import file_format
+from .gama import read_gama
+from .levelling import read_levelling
+from .sheet import Sheet
+from .survey_control import known_heights, known_places, observed_control
+from .survey_network import Survey, observed_points, tied_lines
+
+__all__ = ["Survey", "read_survey"]
+
+AS_FIELD_BOOK = (
+    "That is for a levelling table. If this is a field book, head its columns station, target, "
+    "direction and distance."
+)
+
+
+def read_survey(
+    path: str | PathLike[str],
+    *,
+    control: Any = None,
+    approximate: Any = None,
+    free: bool = False,
+    angle_unit: str | None = None,
+    distance_mm: float | None = None,
+    distance_ppm: float | None = None,
+    direction_seconds: float | None = None,
+    direction_mgon: float | None = None,
+    centring_mm: float | None = None,
+    scale_factor: float | None = None,
+    sigma_per_km: float | None = None,
+    part: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Sequence[str | None] | None = None,
+    sheet: str | None = None,
+) -> Survey:
+    """Read a total-station field book, a levelling table, or the XML of GNU Gama.
+
+    A field book is a table, as text or .xlsx, with the columns station, target, direction, and
+    horizontal distance or slope distance and zenith. It may also have set, face, azimuth, angle
+    with backsight, sigma direction and sigma distance. A levelling table is any that
+    `read_levelling` reads. A Gama file, of at most 20 MB, brings its own control and accuracies.
+
+    Parameters
+    ----------
+    path
+        The file.
+    control
+        The known points: a file, what `read_points` returns, or a mapping of id to [north, east]
+        or to a height. Without them the network is free, in a system of its own.
+    approximate
+        Rough places of new points, given in the same way. They are needed only to choose between
+        two solutions.
+    free
+        Fit the network on the control points instead of holding them.
+    angle_unit
+        "gon", "deg" (decimal), "dms" (12°30′45″, or packed as 12.3045) or "rad"; needed if neither
+        the heading nor the cells say which.
+    distance_mm, distance_ppm, direction_seconds, direction_mgon
+        The instrument's standard deviations, for the sights that have none in the file. The two
+        parts for a distance are added. A zenith angle is taken to be as good as a direction.
+    centring_mm
+        The standard deviation, along any one axis, of centring the instrument and each target.
+    scale_factor
+        What a horizontal distance is multiplied by to reach the control's grid, such as 0.9996.
+    sigma_per_km
+        As for `read_levelling`, in m.
+    part
+        "plane" or "levelling", for a Gama file that holds both.
+    encoding, decimal, columns, sheet
+        As for `read_points`; for example ``columns=["station", "target", "direction (gon)"]``.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     book = pathlib.Path(folder, "book.csv")
+    ...     _ = book.write_text("station,target,direction (gon),distance\\nA,B,0,\\nA,P,100,30.0")
+    ...     known = {"A": [500, 500], "B": [600, 500]}
+    ...     survey = read_survey(book, control=known, distance_mm=2, direction_seconds=3)
+    >>> result = survey.adjust(sigma0=1.0)
+    >>> result.points[result.ids.index("P")].round(3).tolist()
+    [500.0, 530.0]
+    """
+    file = Path(path)
+    instrument = Instrument(
+        distance_mm, distance_ppm, direction_seconds, direction_mgon, centring_mm
+    )
+    for_table = _given({"decimal": decimal, "columns": columns, "sheet": sheet})
+    for_book = asdict(instrument) | {
+        "angle_unit": angle_unit,
+        "approximate": approximate,
+        "scale_factor": scale_factor,
+    }
+    if file_format(file, encoding) == "gama":
+        others = {"control": control, "free": free or None, "sigma_per_km": sigma_per_km}
+        _refuse(file, "GNU Gama's XML, which says all that itself", others | for_book | for_table)
+        return read_gama(file, encoding, part)
+
+    table = _field_book_sheet(file, encoding, columns, sheet, is_expected=bool(_given(for_book)))
+    if table is None:
+        _refuse(file, "a levelling table", for_book | {"part": part})
+        try:
+            lines = read_levelling(file, sigma_per_km=sigma_per_km, encoding=encoding, **for_table)
+        except ValueError as error:
+            if "header" in str(error):
+                raise ValueError(f"{error} {AS_FIELD_BOOK}") from None
+            raise
+        return _levelling(file.name, lines, known_heights(control), free)
+
+    _refuse(file, "a field book", {"sigma_per_km": sigma_per_km, "part": part})
+    book = FieldBook(table, angle_unit, decimal)
+    _to_grid(book, scale_factor)
+    return _plane(
+        book,
+        instrument,
+        known_places("control", control),
+        known_places("approximate", approximate),
+        free,
+    )
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _refuse(file: Path, kind: str, options: dict[str, Any]) -> None:
+    if names := _given(options):
+        raise ValueError(
+            f"{file.name} is {kind}, so {listing(names)} would do nothing. Leave that out."
+        )
+
+
+def _field_book_sheet(
+    file: Path,
+    encoding: str | None,
+    columns: Sequence[str | None] | None,
+    sheet: str | None,
+    is_expected: bool,
+) -> Sheet | None:
+    """The table as a field book, or None if its headings are those of levelling."""
+    needed, *forms = combinations(["station", "target", "point", "direction"], 2)
+    try:
+        table = Sheet(file, ROLES, needed, encoding, columns, also=forms, numbers=1, sheet=sheet)
+    except ValueError:
+        if is_expected:
+            raise
+        return None
+    join_parts(table)
+    roles = {heading.role for heading in table.headings}
+    if roles & set(TURNS) or {"zenith", "slope distance"} <= roles:
+        return table
+    is_levelled = roles & {"dh", "backsight"} or (table.unknown_numbers() and not is_expected)
+    return table if (is_expected or roles & set(LENGTHS)) and not is_levelled else None
+
+
+def _to_grid(book: FieldBook, scale_factor: float | None) -> None:
+    if scale_factor is None:
+        book.notes.append(
+            "Distances are not reduced for height or projection; scale_factor= does so."
+        )
+        return
+    scale = single("scale_factor", positive("scale_factor", scale_factor))
+    if abs(scale - 1) > 0.01:
+        raise ValueError(f"scale_factor is {scale:g}. Give a factor near one, such as 0.9996.")
+    book.notes.append(f"Distances are multiplied by {scale:.10g}.")
+    for sight in book.sights:
+        sight.distance *= scale
+
+
+def _plane(
+    book: FieldBook,
+    instrument: Instrument,
+    control: dict[str, Any],
+    rough: dict[str, Any],
+    free: bool,
+) -> Survey:
+    name, known = book.sheet.name, rough | control
+    groups: dict[str, Any] = weigh(book, instrument, known)
+    points = {point: known.get(point) for point in observed_points(groups)}
+    if strangers := [point for point in rough if point not in points]:
+        book.notes.append(f"Given as approximate, but not observed: {listing(strangers)}.")
+    used = observed_control(name, control, points)
+    fixed, datum = ([], used) if free else (used, [])
+    if len(used) < (1 if groups["azimuths"] and groups["distances"] else 2):
+        fixed, datum = used, [point for point in points if point not in used]
+        held = f"{used[0]!r} is the only control point" if used else "there is no control"
+        _caution(
+            name,
+            book.notes,
+            f"{held}, so the network is free, and its coordinates are in a system of its own. "
+            "Give control= with two observed points or more to hold it.",
+        )
+    unit = {"gon": "gon", "dms": "dms", "packed": "dms"}.get(book.unit or "", "deg")
+    return Survey(name, "plane", points, fixed, datum, notes=book.notes, angle_unit=unit, **groups)
+
+
+def _levelling(name: str, lines: list[Any], control: dict[str, float], free: bool) -> Survey:
+    notes: list[str] = []
+    observed = observed_points({"lines": lines})
+    if not control:
+        control = {lines[0][0]: 0.0}
+        _caution(
+            name,
+            notes,
+            f"there is no control, so {lines[0][0]!r} is held at the height 0. Give "
+            "control={id: height} for true heights.",
+        )
+    used = observed_control(name, control, observed)
+    lines = tied_lines(name, lines, used)
+    points = {point: control.get(point) for point in observed_points({"lines": lines})}
+    if left_out := [point for point in observed if point not in points]:
+        notes.append(f"Left out, as tied to no known height: {listing(left_out)}.")
+    fixed, datum = ([], used) if free else (used, [])
+    return Survey(name, "levelling", points, fixed, datum, lines, notes=notes)
+
+
+def _caution(name: str, notes: list[str], message: str) -> None:
+    warn(f"{name}: {message}")
+    notes.append(message[0].upper() + message[1:])

@@ -1,0 +1,159 @@
+"""A network as it was read from a file, ready to be adjusted."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._core.checks import listing, warn
+from ..angles import ARCSECOND, from_radians
+from ..levelling import LevellingAdjustment, adjust_levelling
+from ..network import NetworkAdjustment, adjust_network
+from ..tables import Result, Table, first_rows
+
+Row = tuple[Any, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey(Result):
+    """A levelling or plane network. It shows as tables of what was read and assumed.
+
+    Attributes
+    ----------
+    name, kind
+        The file's name, and "levelling" or "plane".
+    points
+        For each observed point its given height or [x, y], in m, or None.
+    fixed, datum
+        The ids of the points that are held, and of those on which a free network is fitted.
+    lines
+        The rows of `adjust_levelling`; empty for a plane network.
+    distances, directions, angles, azimuths
+        The rows of `adjust_network`, in m and radians. A direction's fifth value names its set.
+    notes
+        What the reader assumed or left out.
+    sigma0
+        1.0 if the file asks for its sigmas to be trusted, else None; it can be given to `adjust`.
+    angle_unit
+        The unit in which the tables show angles.
+    """
+
+    name: str
+    kind: str
+    points: dict[str, Any]
+    fixed: list[str] = field(default_factory=list)
+    datum: list[str] = field(default_factory=list)
+    lines: list[Row] = field(default_factory=list)
+    distances: list[Row] = field(default_factory=list)
+    directions: list[Row] = field(default_factory=list)
+    angles: list[Row] = field(default_factory=list)
+    azimuths: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    sigma0: float | None = None
+    angle_unit: str = "gon"
+
+    def adjust(self, sigma0: float | None = None) -> LevellingAdjustment | NetworkAdjustment:
+        """Adjust the network, finding approximate coordinates where there are none.
+
+        `sigma0` None scales the covariance by the estimated σ₀²; 1.0 trusts the given sigmas.
+        """
+        if sigma0 is None and self.sigma0 is not None:
+            warn(
+                f"{self.name} asks for the a priori σ₀, but the accuracies here are scaled by the "
+                "estimated one. Call adjust(sigma0=1.0) to follow the file."
+            )
+        if self.kind == "plane":
+            return adjust_network(
+                self.points,
+                fixed=self.fixed or None,
+                datum=self.datum or None,
+                distances=self.distances,
+                directions=self.directions,
+                angles=self.angles,
+                azimuths=self.azimuths,
+                sigma0=sigma0,
+            )
+        heights = {point: self.points[point] for point in self.fixed or self.datum}
+        if self.fixed:
+            return adjust_levelling(self.lines, fixed=heights, sigma0=sigma0)
+        if None in heights.values():  # such a benchmark takes its height from the others
+            given = {point: height for point, height in heights.items() if height is not None}
+            start = adjust_levelling(self.lines, datum=given or {self.datum[0]: 0.0}, sigma0=1.0)
+            heights = {point: start.heights[point] for point in heights}
+        return adjust_levelling(self.lines, datum=heights, sigma0=sigma0)
+
+    def tables(self) -> list[Table]:
+        lengths = {"height difference": self.lines, "distance": self.distances}
+        turns = {"direction": self.directions, "angle": self.angles, "azimuth": self.azimuths}
+        counts = [
+            f"{len(rows)} {name}{'s' * (len(rows) != 1)}"
+            for name, rows in ({"point": self.points} | lengths | turns).items()
+            if rows
+        ]
+        summary = [f"A {self.kind} network of {', '.join(counts)}.", *self.notes]
+        return [
+            Table([f"read from {self.name}"], [[line] for line in summary]),
+            self._point_table(),
+            *(_length_table(name, rows) for name, rows in lengths.items() if rows),
+            *(_angle_table(name, rows, self.angle_unit) for name, rows in turns.items() if rows),
+        ]
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _point_table(self) -> Table:
+        axes = ["x (m)", "y (m)"] if self.kind == "plane" else ["height (m)"]
+        roles = dict.fromkeys(self.fixed, "fixed") | dict.fromkeys(self.datum, "datum")
+        rows = []
+        for point in roles | self.points:
+            place = self.points[point]
+            values = [] if place is None else place if self.kind == "plane" else [place]
+            cells = [f"{value:z.4f}" for value in values] or [""] * len(axes)
+            rows.append([point, roles.get(point, "new"), *cells])
+        return Table(["point", "role", *axes], first_rows(rows, len(rows)))
+
+
+def _length_table(name: str, rows: list[Row]) -> Table:
+    cells = ([*ends, f"{value:z.4f}", f"{1000 * sigma:.2f}"] for *ends, value, sigma in rows)
+    return Table(["from", "to", f"{name} (m)", "σ (mm)"], first_rows(cells, len(rows)))
+
+
+def _angle_table(name: str, rows: list[Row], unit: str) -> Table:
+    small, size = ("mgon", math.pi / 200_000) if unit == "gon" else ("″", ARCSECOND)
+    ends = ["at", "backsight", "foresight"] if name == "angle" else ["from", "to"]
+
+    def cells(row: Row) -> list[object]:
+        value, sigma, *label = row[len(ends) :]
+        shown = from_radians(value, unit, decimals=2 if unit == "dms" else 5)
+        text = shown if unit == "dms" else f"{shown:z.5f}"
+        return [*row[: len(ends)], text, f"{sigma / size:.2f}", *label]
+
+    headings = [*ends, f"{name} ({unit})", f"σ ({small})", *["set"] * (name == "direction")]
+    return Table(headings, first_rows(map(cells, rows), len(rows)))
+
+
+def ends_of(kind: str, row: Row) -> Row:
+    """The points of a row of this kind."""
+    return row[: 3 if kind == "angles" else 2]
+
+
+def observed_points(groups: dict[str, list[Row]]) -> dict[str, Any]:
+    """None for each point of the rows, in order of first appearance."""
+    return {end: None for kind, rows in groups.items() for r in rows for end in ends_of(kind, r)}
+
+
+def tied_lines(name: str, lines: list[Row], fixed: list[str]) -> list[Row]:
+    """The levelled lines that lead to a fixed benchmark. The others are named in a warning."""
+    neighbours = defaultdict(list)
+    for start, end, *_ in lines:
+        neighbours[start].append(end)
+        neighbours[end].append(start)
+    reached = list(fixed)
+    for point in reached:
+        reached += neighbours.pop(point, ())
+    if neighbours:
+        warn(
+            f"{name}: no line ties {listing(neighbours, 50)} to a fixed benchmark, so they are "
+            "left out. Check the spelling of the ids, or give the height of one of them."
+        )
+    return [line for line in lines if line[0] not in neighbours]
