@@ -16,7 +16,7 @@ EXPECTED = adjust_levelling(ROWS, fixed={1: 100.0})
     "rows",
     [
         FRAME,
-        FRAME[["sigma", "to", "dh", "from"]].assign(note="x"),
+        FRAME[["sigma", "to", "dh", "from"]].assign(note="x", unit="m", km=np.nan),
         FRAME.drop(columns="sigma").assign(**{"Std (mm)": [1, 2, 1]}),
         FRAME.to_numpy(),
         FRAME.to_records(index=False),
@@ -72,6 +72,7 @@ def test_fixed_heights_from_a_control_file(tmp_path):
         ({"observations": FRAME.set_axis(["to", "a", "b", "c"], axis=1)}, "not clear"),
         ({"observations": FRAME.assign(std=1.0)}, "two columns for sigma"),
         ({"observations": FRAME.rename(columns={"dh": "dh (yd)"})}, "in 'yd'"),
+        ({"observations": FRAME.assign(unit="mm")}, "the unit 'mm'"),
         ({"observations": FRAME.assign(to=[2, None, 3])}, "Row 1"),
         ({"fixed": {1: 0.0, "1": 1.0}}, "duplicate id '1'"),
         ({"fixed": pd.DataFrame({"height": [1.0]})}, "Name them 'id', 'height'"),
@@ -84,6 +85,6 @@ def test_refusals(changes, message):
 
 def test_points_are_taken_by_heading():
     frame = pd.DataFrame({"E": [1, 2], "point": [7.0, 8.0], "N": [3, 4], "sigma (mm)": [5, 6]})
-    ids, points, sigma = as_points("points", frame)
+    ids, points, sigma = as_points("points", frame.assign(code="peg", note=""))
     assert (ids, points, sigma[:, 1].tolist()) == (("7", "8"), [(3, 1), (4, 2)], [0.005, 0.006])
     assert as_points("points", pd.DataFrame([[1, 2]])) == (None, [(1, 2)], None)

@@ -172,6 +172,13 @@ def test_sigmas_that_are_only_relative_weights(stated):
     assert snoop(adjust_levelling(rows, fixed={0: 0})).removed == [12]
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_snooping_does_not_strip_a_small_network_whose_sigmas_are_all_too_small(seed):
+    fit = adjust_levelling(survey(seed, stated=0.01), fixed=ONE)
+    assert not fit.global_test.passed and snoop(fit).removed == []
+    assert "relative weights" in str(fit)
+
+
 def test_a_given_sigma0_scales_the_sigmas():
     scaled = adjust_levelling(survey(stated=0.5), fixed=ONE, sigma0=2.0)
     plain = adjust_levelling(survey(), fixed=ONE, sigma0=1.0)

@@ -58,8 +58,9 @@ def as_rows(
 
     roles = dict(roles or {})
     roles |= {role: pattern for role, pattern in LEVELLING_ROLES.items() if role not in roles}
-    columns = _columns(name, values, roles)
-    found, order = [role for role, _ in columns], [*needed, *optional]
+    order = [*needed, *optional]
+    columns = _columns(name, values, roles, needed, order)
+    found = [role for role, _ in columns]
     if set(needed) <= set(found):
         columns = [columns[found.index(role)] for role in order if role in found]
     elif not len(needed) <= len(found) <= len(order) or any(
@@ -140,14 +141,24 @@ def _headings(frame: Any) -> list[Any]:
     return list(frame.dtype.names or () if isinstance(frame, np.ndarray) else frame.columns)
 
 
-def _columns(name: str, frame: Any, roles: dict[str, str]) -> Columns:
-    """Each column's role and cells, with lengths in metres."""
-    from ..readers.headings import METRES, read_heading
+def _columns(
+    name: str, frame: Any, roles: dict[str, str], needed: Sequence[str], useful: Sequence[str]
+) -> Columns:
+    """Each column's role and cells, in metres; only the `useful` if the `needed` are all named."""
+    from ..readers.headings import METRES, UNITS, read_heading
 
     columns: Columns = []
     texts = _headings(frame)
-    for text in texts:
-        _, role, unit = read_heading(str(text), roles)
+    headings = [read_heading(str(text), {**roles, "unit": UNITS}) for text in texts]
+    is_named = {heading.role for heading in headings} >= set(needed)
+    for text, (_, role, unit) in zip(texts, headings, strict=True):
+        if role == "unit" and (others := set(map(str, frame[text])) - {"m", "rad"}):
+            raise ValueError(
+                f"{name} has the unit {listing(sorted(others))} in its column {text!r}. Convert "
+                "the values to metres or radians, and drop that column."
+            )
+        if role in ("unit", "remark") or (is_named and role not in useful):
+            continue
         if role == "degrees":
             role = None
         if texts.count(text) > 1 or (role and role in dict(columns)):
@@ -168,7 +179,8 @@ def _point_columns(name: str, frame: Any) -> tuple[Columns, tuple[str, ...] | No
     """The columns other than ids, and the ids."""
     from ..readers.headings import POINT_ROLES
 
-    columns, labels = _columns(name, frame, POINT_ROLES), ("id", "name", "number")
+    columns = _columns(name, frame, POINT_ROLES, ["north", "east"], list(POINT_ROLES))
+    labels = ("id", "name", "number")
     ids = next((cells for label in labels for role, cells in columns if role == label), None)
     index = getattr(frame, "index", None)
     if ids is None and index is not None and (index.name or any(isinstance(i, str) for i in index)):

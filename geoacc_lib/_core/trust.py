@@ -17,9 +17,7 @@ if TYPE_CHECKING:
     from ..testing import AdjustmentResult
 
 ALPHA = 0.001
-# With less redundancy than this, sigmas that are all too small look just like a few blunders.
-ENOUGH_REDUNDANCY = 10
-# With more than this, a few blunders leave most residuals as they were.
+# With more redundancy than this, a few blunders leave most residuals as they were.
 AMPLE_REDUNDANCY = 100
 MOST_TRIALS = 8
 
@@ -29,7 +27,7 @@ def trusts_sigmas(result: "AdjustmentResult") -> bool:
     if is_far_too_small(result.sigma0 or 0.0, result.redundancy):
         return False
     worst = _worst_row(result)
-    if result.redundancy < ENOUGH_REDUNDANCY or sigma0_without(result, worst) is None:
+    if sigma0_without(result, worst) is None:
         return True
     # Blunders stand out from the typical row, while sigmas that are too small raise every w.
     _, sizes, ranks = result._evidence.estimates
@@ -58,11 +56,11 @@ def _few_rows_explain(result: "AdjustmentResult") -> bool:
     """In a small network blunders spread into every residual, so take the worst out and look."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SurveyWarning)
-        for _ in range(min(result.redundancy // 4, MOST_TRIALS)):
+        for _ in range(np.clip((result.redundancy + 1) // 4, 1, MOST_TRIALS)):
             try:
                 result = result._without(_worst_row(result))
             except ValueError:
-                return False
-            if result.sigma0 is not None and sigma0_without(result, _worst_row(result)) is None:
+                return True  # there is no telling, so take the sigmas at their word
+            if sigma0_without(result, _worst_row(result)) is None:
                 return True
     return False
