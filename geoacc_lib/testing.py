@@ -24,6 +24,7 @@ class GlobalTest(Result):
 
     It has `passed` if the estimated `sigma0` lies between `lower` and `upper`, which are
     √(χ²/f) at 2.5 % and 97.5 %, times the `sigma0` that was given to the adjustment, if any was.
+    A Helmert fit without sigmas has only an assumed 1 m to be tested against.
     """
 
     sigma0: float
