@@ -18,9 +18,18 @@ parts:
     chapters:
       - file: book/capstone
       - file: book/own-data
-  - caption: Reference
+  - caption: Checking papers
     chapters:
       - file: book/ledger
+        sections:
+          - file: book/errata-area
+          - file: book/errata-helmert
+          - file: book/errata-levelling
+          - file: book/errata-tolerance
+          - file: book/errata-datum
+      - file: book/own-paper
+  - caption: Reference
+    chapters:
       - file: book/notation
       - file: book/glossary
       - file: book/library

@@ -55,10 +55,29 @@ def _parser() -> argparse.ArgumentParser:
     lab.set_defaults(action=_lab)
 
     verify = commands.add_parser("verify", help="run the chapters and print the ledger")
-    verify.add_argument("paper", nargs="?", choices=list(PAPERS), help="one paper (default: all)")
-    verify.add_argument("--json", action="store_true", help="print a JSON list of the verdicts")
+    verify.add_argument(
+        "paper",
+        nargs="?",
+        type=_paper_or_notebook,
+        metavar="PAPER|NOTEBOOK",
+        help=f"one of {', '.join(PAPERS)} (default: all), or a notebook of your own",
+    )
+    form = verify.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print a JSON list of the verdicts")
+    form.add_argument("--errata", action="store_true", help="print the faults alone, as Markdown")
     verify.set_defaults(action=_verify)
     return parser
+
+
+def _paper_or_notebook(text: str) -> str | Path:
+    if text in PAPERS:
+        return text
+    if not Path(text).is_file():
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is neither a file nor a paper. Give the path of a notebook, or choose from "
+            f"{', '.join(PAPERS)}."
+        )
+    return Path(text)
 
 
 def _book(options: argparse.Namespace) -> int:
@@ -85,6 +104,9 @@ def _lab(options: argparse.Namespace) -> int:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from .ledger import verify
+    from .verification import verify_chapters, verify_notebook
 
-    return verify([options.paper] if options.paper else list(PAPERS), options.json)
+    form = "json" if options.json else "errata" if options.errata else "text"
+    if isinstance(options.paper, Path):
+        return verify_notebook(options.paper, form)
+    return verify_chapters([options.paper] if options.paper else list(PAPERS), form)

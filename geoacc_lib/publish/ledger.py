@@ -1,31 +1,31 @@
 """The ledger: every verdict of the executed chapters, counted and put in order."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict
 
 from ..papers import PAPERS
 from ..tables import Table
-from ..teaching.output import VERIFY
-from ..teaching.records import SUMMARY, VERDICTS, Record, problems, records_in
-from .execute import progress, run_pages
-from .sources import pages
+from ..teaching.records import SUMMARY, VERDICTS, Record, grounds, in_order, replication
 
 
 def verdicts_of(records: Iterable[Record], paper: str) -> list[Record]:
     """One paper's verdicts: its equations by number, then the rest in the chapter's order."""
-    own = [record for record in records if record.paper == paper and record.item != SUMMARY]
-    equations = sorted((r for r in own if r.item.isdigit()), key=lambda r: int(r.item))
-    return equations + [record for record in own if not record.item.isdigit()]
+    return in_order(r for r in records if r.paper == paper and r.item != SUMMARY)
 
 
 def summary_of(records: Iterable[Record], paper: str) -> str:
-    """A paper's replication in a sentence or two."""
-    for record in records:
-        if (record.paper, record.item) == (paper, SUMMARY):
-            return f"Replication: {record.verdict}. {record.note}"
-    return "Replication: not finished."
+    """A paper's grade with its grounds, and the findings that matter."""
+    records = list(records)
+    own = verdicts_of(records, paper)
+    findings = [r.note for r in records if (r.paper, r.item) == (paper, SUMMARY)]
+    if paper in PAPERS and not findings:
+        return "Replication: not finished."
+    return " ".join([*findings, f"Replication: {replication(own)}.", grounds(own)]).strip()
+
+
+def title_of(paper: str) -> str:
+    """The topic and the authors of one of the five, or a reader's own name for their paper."""
+    return f"{PAPERS[paper].topic}: {PAPERS[paper].citation}" if paper in PAPERS else paper
 
 
 def counts(records: list[Record], papers: list[str]) -> list[Table]:
@@ -52,33 +52,6 @@ def counts(records: list[Record], papers: list[str]) -> list[Table]:
 
 def verify(papers: list[str], as_json: bool) -> int:
     """Run the papers' chapters and print the ledger. Return 1 unless all is as expected."""
-    runs = run_pages([page for page in pages() if page.name in papers], VERIFY)
-    records = [
-        record
-        for run in runs
-        for cell in run.notebook.cells
-        for output in cell.get("outputs", ())
-        for record in records_in(output.get("data", {}).get("text/html", ""))
-    ]
-    print(_as_json(records, papers) if as_json else _as_text(records, papers))
-    failures = [run.error for run in runs if run.error] + problems(records, papers)
-    for failure in failures:
-        progress(f"FAILED: {failure}")
-    return 1 if failures else 0
+    from .verification import verify_chapters
 
-
-def _as_json(records: list[Record], papers: list[str]) -> str:
-    listed = [asdict(record) for paper in papers for record in verdicts_of(records, paper)]
-    return json.dumps([{k: v for k, v in r.items() if k != "expected"} for r in listed], indent=1)
-
-
-def _as_text(records: list[Record], papers: list[str]) -> str:
-    lines = []
-    for paper in papers:
-        lines.append(f"{PAPERS[paper].topic}: {PAPERS[paper].citation}")
-        for record in verdicts_of(records, paper):
-            lines.append(f"  {record.name:<20} {record.verdict:<12} {record.method}")
-            if not record.is_routine:
-                lines.append(f"      {record.note}")
-        lines += [summary_of(records, paper), ""]
-    return "\n".join([*lines, "\n\n".join(map(repr, counts(records, papers)))])
+    return verify_chapters(papers, "json" if as_json else "text")

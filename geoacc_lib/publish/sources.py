@@ -52,9 +52,10 @@ def pages() -> list[Page]:
         for entry in part["chapters"]:
             chapter += bool(part.get("numbered"))
             found.append(Page(entry["file"], chapter if part.get("numbered") else None))
+            found += [Page(section["file"], None) for section in entry.get("sections", ())]
     return found
 
 
 def notebook_pages() -> list[Page]:
-    """The pages that have code to run."""
-    return [page for page in pages() if page.is_notebook]
+    """The pages that a reader gets as notebooks: all that have code, but for the front page."""
+    return [page for page in pages()[1:] if page.is_notebook]

@@ -110,7 +110,7 @@ class Model:
         return [
             links
             for links in by_place
-            if not all(self._agree(*link, c) for link, c in zip(links, self.cases, strict=True))
+            if not all(map(self._agree, *zip(*links, strict=True), self.cases))
         ]
 
     def _names_in(self, case: Case) -> dict[str, Any]:

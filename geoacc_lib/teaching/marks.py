@@ -15,32 +15,43 @@ def display_math(latex: str, tag: str = "") -> str:
     return f"$$\n{latex}" + (rf" \tag*{{{tag}}}" if tag else "") + "\n$$"
 
 
-def equation_markdown(record: Record) -> str:
-    """The equation as printed. Unless it is right, it is marked and has the right form below."""
+def equation_lines(record: Record) -> list[tuple[str, str]]:
+    """(LaTeX, tag) of the equation as printed and, if it is wrong, of its right form and gap."""
     # An item's name is the reader's own text, and here it stands inside TeX.
     number = "({})".format("".join(c for c in record.item if c.isalnum() or c in " .-"))
     mark = f"{MARKS[record.verdict]} {record.verdict}" if record.verdict in ADVERSE else ""
     mark = mark or (OTHER_QUESTION if record.caution else "")
-    parts = [display_math(record.printed, f"{number} {mark}".strip())]
-    if record.correct:
-        parts.append(display_math(record.correct, f"{number} {RIGHT}"))
-    if record.discrepancy:
-        parts.append(display_math(record.discrepancy))
-    if record.caution:
-        parts.append(f"**{label_markdown(record.caution)}**")
-    return "\n\n".join(parts)
+    lines = [
+        (record.printed, f"{number} {mark}".strip()),
+        (record.correct, f"{number} {RIGHT}"),
+        (record.discrepancy, ""),
+    ]
+    return [(latex, tag) for latex, tag in lines if latex]
+
+
+def equation_markdown(record: Record) -> str:
+    """Those lines as Markdown, with the caution under them."""
+    caution = [f"**{label_markdown(record.caution)}**"] if record.caution else []
+    return "\n\n".join([*(display_math(*line) for line in equation_lines(record)), *caution])
+
+
+def text_lines(record: Record) -> list[tuple[str, str]]:
+    """(label, sentence) of what is printed and what is right, for an item that is no equation."""
+    lines = [("Printed:", record.printed), ("Right:", record.correct)]
+    return [(label, text if text[-1] in ".…" else f"{text}.") for label, text in lines if text]
 
 
 def show_record(record: Record) -> None:
     """Show an item's equation, if it has one, and its verdict as one quiet line."""
     if record.is_latex:
         display(Markdown(equation_markdown(record)))
-    head = f"{record.name[0].upper()}{record.name[1:]}: {record.verdict}."
-    sentences = [record.note]
+    head, sentences = record.heading, [record.note]
     if record.item == SUMMARY:
         sentences.append(record.effect)
     elif record.effect:
         sentences.append(f"Effect: {record.effect}")
+    if record.correct and not record.is_latex:
+        sentences.insert(0, " ".join(f"{label} {text}" for label, text in text_lines(record)))
     body = " ".join(filter(None, sentences))
     method = "" if record.method == NO_METHOD else f"Method: {record.short_method}."
     show_rich(

@@ -64,6 +64,10 @@ class Record:
         return f"({self.item})" if self.item.isdigit() else self.item
 
     @property
+    def heading(self) -> str:
+        return f"{self.name[:1].upper()}{self.name[1:]}: {self.verdict}."
+
+    @property
     def short_method(self) -> str:
         return self.method.replace(f"{STATED_SIZE} (", "symbolic for ").removesuffix(")")
 

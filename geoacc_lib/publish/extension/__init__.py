@@ -4,10 +4,11 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import ledger_page, printed, site, typography
+from . import equations, ledger_page, printed, site, typography
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    equations.setup(app)
     ledger_page.setup(app)
     printed.setup(app)
     site.setup(app)

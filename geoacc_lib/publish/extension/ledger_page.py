@@ -1,6 +1,7 @@
 """The `ledger` directive, filled from the verdicts that the executed chapters show."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from docutils import nodes
 from docutils.parsers.rst import Directive
@@ -9,8 +10,18 @@ from sphinx.errors import ExtensionError
 from sphinx.util.nodes import make_refnode
 
 from ...papers import PAPERS
-from ...teaching.records import VERDICTS, Record, problems, records_in
-from ..ledger import counts, summary_of, verdicts_of
+from ...teaching.marks import equation_lines, text_lines
+from ...teaching.records import (
+    MARKS,
+    NO_METHOD,
+    SUMMARY,
+    VERDICTS,
+    Record,
+    problems,
+    records_in,
+)
+from ..errata import errata_of
+from ..ledger import counts, summary_of, title_of, verdicts_of
 from .typography import with_subscripts
 
 
@@ -19,9 +30,10 @@ class LedgerPart(nodes.General, nodes.Element):
 
 
 class LedgerDirective(Directive):
-    """Takes "key" for the meaning of the verdicts, "counts", or a paper's key."""
+    """Takes "key", "counts", "findings", PAPER, "errata PAPER" or "item PAPER ITEM"."""
 
     required_arguments = 1
+    final_argument_whitespace = True
 
     def run(self) -> list[nodes.Node]:
         return [LedgerPart(part=self.arguments[0])]
@@ -38,10 +50,12 @@ def _gather(app: Sphinx, doctree: nodes.document) -> None:
     for raw in list(doctree.findall(nodes.raw)):
         for record in records_in(raw.astext()):
             found.append(record)
-            cell = raw.parent
-            while cell.get("nb_element") != "cell_code":
-                cell = cell.parent
-            cell.parent.insert(cell.parent.index(cell), nodes.target(ids=[record.anchor]))
+            output = raw
+            while output.parent.get("nb_element") != "cell_code_output":
+                output = output.parent
+            # An equation is the output before its verdict.
+            place = output.parent.index(output) - record.is_latex
+            output.parent.insert(place, nodes.target(ids=[record.anchor]))
 
 
 def _fill(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -50,36 +64,70 @@ def _fill(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         for name, data in app.env.metadata.items()
         for record in data.get("verdicts", ())
     }
-    records = list(homes)
-
-    def row(record: Record) -> list[object]:
-        name = nodes.Text(record.name)
-        link = make_refnode(app.builder, docname, homes[record], record.anchor, name)
-        style = nodes.inline if record.is_routine else nodes.strong
-        return [link, style("", record.verdict), record.short_method, record.note]
-
+    ledger = _Ledger(app, docname, homes)
     for place in list(doctree.findall(LedgerPart)):
-        part = place["part"]
-        if part == "key":
-            content = [_table(["verdict", "meaning"], list(VERDICTS.items()), [18, 82])]
-        elif part == "counts":
+        place.replace_self(ledger.part(*place["part"].split(maxsplit=2)))
+        # Sphinx loads MathJax only for pages in whose source it saw a formula.
+        app.env.get_domain("math").data["has_equations"][docname] = True
+
+
+@dataclass
+class _Ledger:
+    app: Sphinx
+    docname: str
+    homes: dict[Record, str]
+
+    def part(self, name: str, paper: str = "", item: str = "") -> list[nodes.Element]:
+        records = list(self.homes)
+        if name == "key":
+            rows = [(f"{MARKS[verdict]} {verdict}", text) for verdict, text in VERDICTS.items()]
+            return [_table(["verdict", "meaning"], rows, [22, 78])]
+        if name == "counts":
             widths = [28, *[12] * (len(PAPERS) + 1)]
-            content = [_table(t.columns, t.rows, widths) for t in counts(records, list(PAPERS))]
-        elif faults := problems(records, [part]):
+            return [_table(t.columns, t.rows, widths) for t in counts(records, list(PAPERS))]
+        if name == "findings":
+            return [self.findings(paper) for paper in PAPERS]
+        if name == "item":
+            return [self.entry(r) for r in records if (r.paper, r.item) == (paper, item)]
+        if faults := problems(records, [paper or name]):
             raise ExtensionError(" ".join(faults))
+        if name == "errata":
+            opening, adverse = errata_of(records, paper)
+            return [_paragraph(opening), *map(self.entry, adverse)]
+        return [self.entry(record) for record in verdicts_of(records, name)]
+
+    def link(self, record: Record, text: str) -> nodes.Element:
+        strong = nodes.strong("", text)
+        return make_refnode(
+            self.app.builder, self.docname, self.homes[record], record.anchor, strong
+        )
+
+    def findings(self, paper: str) -> nodes.Element:
+        summaries = (r for r in self.homes if (r.paper, r.item) == (paper, SUMMARY))
+        titles = [self.link(summary, f"{title_of(paper)}.") for summary in summaries]
+        return _paragraph(*titles, f" {summary_of(self.homes, paper)}")
+
+    def entry(self, record: Record) -> nodes.Element:
+        method = "" if record.method == NO_METHOD else f" Method: {record.short_method}."
+        head = _paragraph(
+            f"{MARKS[record.verdict]} ",
+            self.link(record, record.heading),
+            nodes.inline("", method, classes=["ledger-method"]),
+        )
+        forms: list[nodes.Element]
+        if record.is_latex:
+            tagged = (rf"{a} \tag*{{{tag}}}" if tag else a for a, tag in equation_lines(record))
+            forms = [nodes.math_block("", latex) for latex in tagged]
         else:
-            rows = [row(record) for record in verdicts_of(records, part)]
-            content = [
-                _paragraph(summary_of(records, part)),
-                _table(["item", "verdict", "method", "note"], rows, [15, 15, 22, 48]),
-            ]
-        place.replace_self(content)
+            forms = [_paragraph(nodes.strong("", a), f" {b}") for a, b in text_lines(record)]
+        return nodes.container(
+            "", head, *forms, _paragraph(record.remarks), classes=["ledger-item"]
+        )
 
 
-def _paragraph(content: object) -> nodes.Element:
-    if isinstance(content, nodes.Node):
-        return nodes.paragraph("", "", content)
-    return nodes.paragraph("", "", *with_subscripts(str(content)))
+def _paragraph(*pieces: object) -> nodes.Element:
+    parts = ([p] if isinstance(p, nodes.Node) else with_subscripts(str(p)) for p in pieces)
+    return nodes.paragraph("", "", *(node for part in parts for node in part))
 
 
 def _table(

@@ -1,6 +1,5 @@
 """Adjusts the pages for LaTeX."""
 
-import re
 from pathlib import Path
 
 from docutils import nodes
@@ -36,13 +35,6 @@ def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         # A paragraph that is all emphasis is a caption. The italic font has no ✗ or ◀.
         if isinstance(caption.parent, nodes.paragraph) and len(caption.parent) == 1:
             caption.replace_self([_latex(r"{\small "), *caption.children, _latex("}")])
-    for block in list(doctree.findall(nodes.math_block)):
-        # Sphinx's own wrapper forbids \tag, and lets a wide formula run off the page.
-        formula = block.astext()
-        tag = "".join(re.findall(r"\\tag\{[^}]*\}", formula))
-        formula = formula.replace(tag, "").strip()
-        box = rf"\adjustbox{{max width=0.9\linewidth}}{{$\displaystyle {formula}$}}"
-        block.replace_self(_latex(f"\\begin{{equation*}}{box}{tag}\\end{{equation*}}"))
 
 
 def _latex(text: str) -> nodes.raw:

@@ -19,7 +19,6 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", _tell_kernels_the_medium)
     app.connect("env-get-outdated", _every_page)
     app.connect("doctree-resolved", _offer_notebook)
-    app.connect("doctree-resolved", _keep_equation_tags)
     app.connect("html-page-context", _drop_thebe, priority=900)
 
 
@@ -50,14 +49,6 @@ def _offer_notebook(app: Sphinx, doctree: nodes.document, docname: str) -> None:
             link = f'<a href="{path.name}" download>Download this chapter as a notebook</a>'
             offer = nodes.raw("", f'<p class="notebook-download">{link}</p>', format="html")
             next(doctree.findall(nodes.section)).insert(1, offer)
-
-
-def _keep_equation_tags(app: Sphinx, doctree: nodes.document, docname: str) -> None:
-    """Sphinx wraps a formula of several lines in `split`, which forbids the paper's number."""
-    if app.builder.format == "html":
-        for block in doctree.findall(nodes.math_block):
-            block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
-            block["nowrap"] = True
 
 
 def _drop_thebe(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:

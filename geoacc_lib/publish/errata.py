@@ -1,0 +1,45 @@
+"""A paper's adverse items alone, as a sheet that can be sent to its authors."""
+
+from ..papers import PAPERS
+from ..tables import escape_markdown
+from ..teaching.marks import display_math, equation_lines, text_lines
+from ..teaching.records import ADVERSE, VERDICTS, Record
+from .ledger import title_of, verdicts_of
+
+FROM_A_COPY = (
+    "We read a machine transcription, so a slip may be our copy's and not the paper's. "
+    "If we have misread you anywhere, we would be glad to know."
+)
+
+
+def errata_of(records: list[Record], paper: str) -> tuple[str, list[Record]]:
+    """The sheet's opening paragraph, and its items with the faults of substance first."""
+    own = verdicts_of(records, paper)
+    adverse = sorted((r for r in own if r.verdict in ADVERSE), key=lambda r: not r.is_substantial)
+    right = sum(record.verdict == "holds" for record in own)
+    key = [
+        f"“{verdict.capitalize()}” means that {VERDICTS[verdict]}."
+        for verdict in ADVERSE
+        if any(record.verdict == verdict for record in adverse)
+    ]
+    sentences = [
+        f"We derived the paper's results again. Of {len(own)} items, {right} hold as printed and "
+        f"{len(adverse)} came out differently; any others are definitions, or lack their data.",
+        *key,
+        *[FROM_A_COPY] * (paper in PAPERS),
+    ]
+    return " ".join(sentences), adverse
+
+
+def errata_markdown(records: list[Record], paper: str) -> str:
+    """The sheet as Markdown, with its formulas in LaTeX."""
+    opening, adverse = errata_of(records, paper)
+    parts = [f"# Errata: {escape_markdown(title_of(paper))}", opening]
+    for record in adverse:
+        parts.append(f"## {escape_markdown(record.name)}: {record.verdict}")
+        if record.is_latex:
+            parts += [display_math(*line) for line in equation_lines(record)]
+        else:
+            parts += [f"**{label}** {escape_markdown(text)}" for label, text in text_lines(record)]
+        parts.append(escape_markdown(record.remarks).replace(r"\:", ":"))
+    return "\n\n".join(filter(None, parts))
