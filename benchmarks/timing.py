@@ -1,5 +1,7 @@
 """The stopwatch and the memory gauge."""
 
+import resource
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -25,3 +27,9 @@ def allocated_mb(job: Callable[[], object]) -> float:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
+
+
+def peak_mb() -> float:
+    """The most memory that this process has held so far."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)

@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
 
 from .checks import Array, require_dense_fits
 from .least_squares import RANK_TOLERANCE, UndeterminedError
@@ -102,7 +103,7 @@ class SparseQR:
             raise UndeterminedError(np.flatnonzero(is_free).tolist())
 
         # R⁻¹ turns unit noise into errors such as the unknowns have, which shows their size.
-        values = np.random.default_rng(0).normal(size=(len(pivots), 3))
+        values = np.random.default_rng(0).normal(size=(len(pivots), 4))
         for front, (packed, _) in zip(plan.fronts[::-1], self._factors[::-1], strict=True):
             size, known = front.own.stop - front.own.start, values[front.own]
             known[:, 0] = packed[:size, -1]
@@ -110,7 +111,7 @@ class SparseQR:
             known[:] = lapack.dtrtrs(packed[:, :size], known)[0]
         values[plan.order] = values.copy()
         self.unknowns: Array = values[:, 0]
-        self.likely_errors: Array = abs(values[:, 1:]).max(axis=1)
+        self.sample_errors: Array = values[:, 1:]
 
     def inverse(self) -> BlockInverse:
         """N⁻¹ = R⁻¹R⁻ᵀ."""
@@ -137,6 +138,16 @@ class SparseQR:
             for child, below, _ in front.children:
                 passed_down[child] = mixed[below] @ basis[below].T
         return np.clip(1 - absorbed, 0, 1)
+
+
+def quick_solution(plan: Plan, design: sparse.csr_array, observed: Array) -> Array:
+    """The same unknowns from the normal equations: a few times quicker, but with half the digits."""
+    ordered, options = design[:, plan.order], {"SymmetricMode": True}
+    try:
+        factor = splu((ordered.T @ ordered).tocsc(), "NATURAL", 0.0, options=options)
+    except RuntimeError:
+        raise UndeterminedError([]) from None
+    return factor.solve(ordered.T @ observed)[np.argsort(plan.order)]
 
 
 def _factorise(plan: Plan, entries: Array, observed: Array) -> list[tuple[Array, Array]]:

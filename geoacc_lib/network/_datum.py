@@ -30,6 +30,13 @@ class Datum:
         if self.defect:  # pivoting picks the coordinates that have the most leverage
             is_held[linalg.qr(self._fit, mode="r", pivoting=True)[1][: self.defect]] = True
         self.unknown = np.flatnonzero(~is_held)
+        self._count = len(is_held)
+
+    def with_held(self, values: Array) -> Array:
+        """Rows for the `unknown` columns, filled out with zeros for the held ones."""
+        filled = np.zeros((self._count, *values.shape[1:]))
+        filled[self.unknown] = values
+        return filled
 
     def motions(self, points: Array) -> tuple[Array, Array]:
         """The datum paper's C, with a column for each open motion, and F = [C₁ᵀ 0]."""

@@ -13,8 +13,9 @@ from .._core.checks import Array, SurveyWarning, warn
 from .._core.ordering import Indexes
 from ._approximate import locate
 from ._faults import MISFIT, misfit, names
+from ._iteration import iterate
 from ._model import KINDS
-from ._solution import Solution, iterate
+from ._solution import Solution
 
 # A mirror image is worth a second adjustment if it changes the point's distances by less than
 # this share of the way to it. So many are tried, for the points that fit worst.

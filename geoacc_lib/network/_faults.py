@@ -95,14 +95,11 @@ def _unfelt_motion(network: PlaneNetwork, shifts: Array, datum: Datum) -> np.nda
     sprung = sparse.vstack([design, SPRING * sparse.eye_array(len(unknown))], format="csr")
     plan, pushes = Plan(sprung, network.groups[unknown]), np.zeros(sprung.shape[0])
     inverse = SparseQR(plan, sprung, pushes, tolerance=0).inverse()
-    motion = np.zeros(network.unknown_count)
-    motion[unknown] = inverse.times(
-        inverse.times(np.random.default_rng(0).normal(size=len(unknown)))
-    )
-    moved = motion[:size].view(complex)
+    motion = inverse.times(inverse.times(np.random.default_rng(0).normal(size=len(unknown))))
+    moved = datum.with_held(motion)[:size].view(complex)
     # Against the change of the sights, since a long network bends far with little strain.
     sights = np.linalg.norm([moved[end] - moved[network.at] for end in (network.to, network.back)])
-    felt = np.linalg.norm(design @ motion[unknown])
+    felt = np.linalg.norm(design @ motion)
     return moved if felt < max(UNFELT * sights, SPRING / 100 * np.linalg.norm(moved)) else None
 
 

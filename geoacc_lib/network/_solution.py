@@ -1,4 +1,4 @@
-"""Gauss–Newton iteration of a plane network, and the cofactors at its end."""
+"""A plane network that has converged, and the cofactors of its coordinates."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,22 +6,16 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._core.checks import Array, listing, require_dense_fits
-from .._core.least_squares import UndeterminedError
+from .._core.checks import Array, require_dense_fits
 from .._core.sparse_inverse import BlockInverse
-from .._core.sparse_qr import Plan, SparseQR
+from .._core.sparse_qr import SparseQR
 from ._datum import Datum
-from ._faults import loose_points
-from ._model import PlaneNetwork, divide_rows
-
-MAX_ITERATIONS = 50
-CONVERGED = 1e-10  # the last step, as a share of the network's extent
-SUSPECT = 1e4  # a point this much less precise than the best observation may be loose
+from ._model import PlaneNetwork
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A network that has converged. Its cofactors are those of the coordinates, on the datum."""
+    """The last step of the iteration, from which any cofactor on the datum can be had."""
 
     network: PlaneNetwork
     datum: Datum
@@ -77,9 +71,8 @@ class Solution:
 
     def moved_by(self, errors: Array) -> Array:
         """How the points follow errors in the observations, to first order: Q_x AᵀP·errors."""
-        moves = np.zeros(self.network.unknown_count)
         pulls = self.design.T @ (errors / self.network.sigmas)
-        moves[self.datum.unknown] = self._inverse.times(pulls)
+        moves = self.datum.with_held(self._inverse.times(pulls))
         return self._on_datum(moves[: self.points.size]).reshape(-1, 2)
 
     @cached_property
@@ -105,61 +98,6 @@ class Solution:
         return columns - motions @ (fit @ columns)
 
     def _held_times(self, columns: Array) -> Array:
-        unknown = self.datum.unknown
-        given, solved = np.zeros((2, self.network.unknown_count, columns.shape[1]))
-        given[: len(columns)] = columns
-        solved[unknown] = self._inverse.times(given[unknown])
-        return solved[: len(columns)]
-
-
-def iterate(network: PlaneNetwork, datum: Datum, shifts: Array | None = None) -> Solution:
-    """Take Gauss–Newton steps from the approximate points, plus `shifts`, until they stay put."""
-    shifts = np.zeros(network.approximate.shape) if shifts is None else shifts.copy()
-    size, extent = shifts.size, np.ptp(network.approximate, axis=0).max()
-    unknown, step, plan = datum.unknown, np.zeros(network.unknown_count), None
-    for iteration in range(MAX_ITERATIONS):
-        design, misclosures, orientations = network.equations(shifts)
-        weighted = divide_rows(design, network.sigmas)
-        pulls = np.where(weighted.indices < size, abs(weighted.data), 0)
-        weighted = weighted[:, unknown]
-        plan = plan or Plan(weighted, network.groups[unknown])
-        factor = None  # let go of the last one first, to halve the memory
-        try:
-            factor = SparseQR(plan, weighted, misclosures / network.sigmas)
-            spread = factor.likely_errors[unknown < size].max(initial=0) * pulls.max()
-        except UndeterminedError:
-            spread = np.inf
-        if spread > SUSPECT:
-            _require_determined(network, datum, shifts, has_moved=iteration > 0)
-        if factor is None and iteration:
-            break  # the same weights served at the start, so the points have run away
-        if factor is None:
-            row = int(design.indptr.searchsorted(pulls.argmax(), "right")) - 1
-            raise ValueError(
-                f"The weights differ too much to compute with: {network.describe(row)} has "
-                f"the sigma {network.sigmas[row]:g}. Keep the sigmas within a factor of 10⁹."
-            )
-        step[unknown] = factor.unknowns
-        moves = datum.steer(step[:size].reshape(-1, 2), shifts)
-        shifts += moves
-        if abs(moves).max() <= CONVERGED * extent:
-            points, residuals = network.approximate + shifts, design @ step - misclosures
-            orientations = (orientations + step[size:]) % (2 * np.pi)
-            return Solution(network, datum, points, orientations, residuals, weighted, factor)
-    raise ValueError(
-        f"The adjustment does not converge: after {iteration + 1} steps "
-        f"{network.ids[abs(moves).argmax() // 2]!r} still moves by {abs(moves).max():.2g} m. Check "
-        "its approximate coordinates, and that its observations agree and cross at a good angle."
-    )
-
-
-def _require_determined(
-    network: PlaneNetwork, datum: Datum, shifts: Array, has_moved: bool
-) -> None:
-    if loose := loose_points(network, shifts, datum.fixed, datum.defect):
-        start = "The adjustment does not converge: where it led, the" if has_moved else "The"
-        raise ValueError(
-            f"{start} observations do not determine {listing(loose)}. A point needs two "
-            "observations whose lines of position cross. Add some, or check the approximate "
-            "coordinates."
-        )
+        padded = np.zeros((self.network.unknown_count, columns.shape[1]))
+        padded[: len(columns)] = columns
+        return self.datum.with_held(self._inverse.times(padded[self.datum.unknown]))[: len(columns)]

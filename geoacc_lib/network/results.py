@@ -14,8 +14,9 @@ from ..testing import AdjustmentResult
 from ._datum import Datum
 from ._false_minima import check_minimum
 from ._faults import check_fit, require_connected, require_datum
+from ._iteration import iterate
 from ._model import PlaneNetwork
-from ._solution import Solution, iterate
+from ._solution import Solution
 from .ellipses import Ellipses
 
 CAUSES = (
