@@ -12,7 +12,7 @@ from scipy.sparse.linalg import spilu
 Indexes: TypeAlias = NDArray[np.intp]
 
 # Groups of unknowns eliminated at once: enough to keep the time in LAPACK, not in Python's loops.
-GROUPS_IN_A_BLOCK = 24
+GROUPS_IN_A_BLOCK = 18
 
 
 def elimination_blocks(links: sparse.csr_array, most: int) -> tuple[Indexes, list[int]]:
@@ -43,7 +43,7 @@ def grouped_fronts(
     A front is a block's own columns and its border: the later ones that it touches by then.
     """
     count = len(groups)
-    if count <= 2 * GROUPS_IN_A_BLOCK:
+    if count <= 3 * GROUPS_IN_A_BLOCK:
         starts = [0, count] if count else [0]
         return np.arange(count), starts, sparse.csr_array(np.ones((len(starts) - 1, count)))
     groups = np.unique(groups, return_inverse=True)[1]

@@ -141,7 +141,7 @@ class SparseQR:
 
 
 def quick_solution(plan: Plan, design: sparse.csr_array, observed: Array) -> Array:
-    """The same unknowns from the normal equations: a few times quicker, but with half the digits."""
+    """The same unknowns from the normal equations: quicker, but with half the digits."""
     ordered, options = design[:, plan.order], {"SymmetricMode": True}
     try:
         factor = splu((ordered.T @ ordered).tocsc(), "NATURAL", 0.0, options=options)

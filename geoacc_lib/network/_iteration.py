@@ -8,7 +8,7 @@ from .._core.checks import Array, listing
 from .._core.least_squares import UndeterminedError
 from .._core.sparse_qr import Plan, SparseQR, quick_solution
 from ._datum import Datum
-from ._faults import loose_points
+from ._faults import loose_points, require_connected
 from ._model import PlaneNetwork, divide_rows
 from ._solution import Solution
 
@@ -91,6 +91,7 @@ def _weakest_sight(network: PlaneNetwork, datum: Datum, factor: SparseQR) -> flo
 def _require_determined(
     network: PlaneNetwork, datum: Datum, shifts: Array, has_moved: bool
 ) -> None:
+    require_connected(network, datum.fixed)
     if loose := loose_points(network, shifts, datum.fixed, datum.defect):
         start = "The adjustment does not converge: where it led, the" if has_moved else "The"
         raise ValueError(

@@ -129,13 +129,17 @@ class PlaneNetwork:
         codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
         keys = self.at[self.directions] * len(codes) + np.fromiter(map(codes.get, labels), np.intp)
         _, firsts, self.set_of = np.unique(keys, return_index=True, return_inverse=True)
+        stations = self.at[self.directions[firsts]]
         self.sets = [
             self.ids[station] if labels[first] is None else (self.ids[station], labels[first])
-            for first, station in zip(firsts, self.at[self.directions[firsts]], strict=True)
+            for first, station in zip(firsts, stations, strict=True)
         ]
         size = self.approximate.size
         self.unknown_count = size + len(self.sets)
-        self.groups = np.append(np.arange(size) // 2, np.arange(size, self.unknown_count))
+        # It halves the work to eliminate a station's orientations with its x and y, if few.
+        is_few = np.bincount(stations)[stations] <= 4
+        apart = np.arange(size, self.unknown_count)
+        self.groups = np.append(np.arange(size) // 2, np.where(is_few, stations, apart))
 
         columns = 2 * np.column_stack([self.to, self.at, self.back]).repeat(2, axis=1) + [0, 1] * 3
         columns[self.directions, 4] = size + self.set_of

@@ -66,7 +66,7 @@ def adjust_network(
     network = PlaneNetwork(
         places, distances=distances, directions=directions, angles=angles, azimuths=azimuths
     )
-    network.read_ids("fixed", held), network.read_ids("datum", common)
+    indexes = network.read_ids("fixed", held), network.read_ids("datum", common)
     if blank := [point for point in held if places[point] is None]:
         raise ValueError(
             f"fixed names {listing(blank)}, for which there are no coordinates. Give them in "
@@ -79,6 +79,5 @@ def adjust_network(
         network = network.only_points(locate(places, *map(network.rows_of, KINDS)))
         if common and not (common := [point for point in common if point in network.index]):
             raise ValueError("No point of datum could be located. Give their coordinates.")
-    return adjusted(
-        network, network.read_ids("fixed", held), network.read_ids("datum", common), sigma0
-    )
+        indexes = network.read_ids("fixed", held), network.read_ids("datum", common)
+    return adjusted(network, *indexes, sigma0)

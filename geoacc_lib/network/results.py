@@ -13,7 +13,7 @@ from ..tables import Table, point_table
 from ..testing import AdjustmentResult
 from ._datum import Datum
 from ._false_minima import check_minimum
-from ._faults import check_fit, require_connected, require_datum
+from ._faults import check_fit, require_datum
 from ._iteration import iterate
 from ._model import PlaneNetwork
 from ._solution import Solution
@@ -153,7 +153,6 @@ def adjusted(
 ) -> NetworkAdjustment:
     """Check a network, adjust it, and check what came out."""
     require_datum(network, fixed, common)
-    require_connected(network, fixed)
     datum = Datum(network, fixed, common)
     solution = iterate(network, datum)
     redundancy = len(network.values) - len(datum.unknown)
