@@ -1,4 +1,3 @@
-import json
 import re
 import shutil
 import subprocess
@@ -9,14 +8,12 @@ from urllib.request import urlopen
 
 import pytest
 
-from geoacc_lib.papers import PAPERS
 from geoacc_lib.publish import lab
 from geoacc_lib.publish.cli import main
 from geoacc_lib.publish.delivery import deliver
 from geoacc_lib.publish.pdf import require_tex
 from geoacc_lib.publish.serve import open_server
 from geoacc_lib.publish.sources import ROOT, notebook_pages
-from geoacc_lib.teaching.records import VERDICTS
 
 
 def test_lab_never_overwrites_and_restores_what_is_missing(tmp_path):
@@ -89,59 +86,3 @@ def test_plain_jupyter_book_builds_it_too(tmp_path):
     finished = subprocess.run([*command, "--path-output", tmp_path], capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr
     assert 'class="explorer"' in (tmp_path / "_build/html/book/area.html").read_text("utf-8")
-
-
-@pytest.mark.slow
-def test_verify_gives_a_verdict_for_every_item(capsys):
-    assert main(["verify", "--json"]) == 0
-    records = json.loads(capsys.readouterr().out)
-    assert {tuple(record) for record in records} == {("paper", "item", "verdict", "method", "note")}
-    assert {record["verdict"] for record in records} <= set(VERDICTS)
-    judged = [(record["paper"], record["item"]) for record in records]
-    assert len(judged) == len(set(judged))
-    assert set(judged) >= {(key, item) for key, paper in PAPERS.items() for item in paper.items}
-
-
-def run_changed_copy(folder, path, right, wrong, *arguments):
-    """Run the command in a copy of the project that has one piece of text replaced."""
-    for name in ("geoacc_lib", "book"):
-        shutil.copytree(ROOT / name, folder / name)
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copy(ROOT / name, folder)
-    text = (folder / path).read_text(encoding="utf-8")
-    assert text.count(right) == 1
-    (folder / path).write_text(text.replace(right, wrong), encoding="utf-8")
-    command = ["env", f"PYTHONPATH={folder}", sys.executable, "-m", "geoacc_lib.publish"]
-    return subprocess.run([*command, *arguments], cwd=folder, capture_output=True, encoding="utf-8")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("paper", "path", "right", "wrong", "complaint"),
-    [
-        ("area", "book/area.md", "bar_Y + 2 * bar_Y.T", "bar_Y - 2 * bar_Y.T", "area (7) came out"),
-        (
-            "area",
-            "geoacc_lib/area/parcel.py",
-            "[0.5, -0.5]",
-            "[0.5, 0.5]",
-            "library against formula",
-        ),
-        ("area", "geoacc_lib/traverse.py", "[[-1], [1]]", "[[1], [1]]", "library against formula"),
-        ("tolerance", "book/tolerance.md", "4, omega, D_phi + D_u", "4, omega, D_phi - D_u", "(4)"),
-        ("tolerance", "geoacc_lib/tolerance.py", "k + 1 / k", "k - 1 / k", "FAILED: tolerance"),
-    ],
-)
-def test_a_changed_sign_is_caught(tmp_path, paper, path, right, wrong, complaint):
-    finished = run_changed_copy(tmp_path, path, right, wrong, "verify", paper)
-    assert finished.returncode == 1
-    assert complaint in finished.stderr
-
-
-@pytest.mark.slow
-def test_a_missing_equation_fails_the_build(tmp_path):
-    verdict = 'audit.definition(5, "The variance of the area.")'
-    arguments = ["book", "--only", "area", "--no-serve"]
-    finished = run_changed_copy(tmp_path, "book/area.md", verdict, "", *arguments)
-    assert finished.returncode == 1
-    assert "area has no verdict for: 5" in finished.stderr

@@ -32,7 +32,8 @@ def _markdown(call: ast.Call) -> str:
         for keyword in call.keywords
         if keyword.arg in ("expect", "edit", "right", "caution")
     }
-    verdict = given.get("expect", "holds")
+    if (verdict := given.get("expect")) is None:
+        return ""
     right = mend(latex, given["edit"]) if verdict == "slip" else one_line(given.get("right", ""))
     record = Record(
         "", str(item), verdict, "", "", verdict, one_line(latex), right,

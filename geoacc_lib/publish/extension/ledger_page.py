@@ -49,6 +49,8 @@ def _gather(app: Sphinx, doctree: nodes.document) -> None:
     found = app.env.metadata[app.env.docname]["verdicts"] = []
     for raw in list(doctree.findall(nodes.raw)):
         for record in records_in(raw.astext()):
+            if record.paper not in PAPERS:
+                continue
             found.append(record)
             output = raw
             while output.parent.get("nb_element") != "cell_code_output":

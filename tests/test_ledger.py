@@ -1,0 +1,133 @@
+"""`geoacc verify`, on the five papers and on a reader's own."""
+
+import contextlib
+import io
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from geoacc_lib.papers import PAPERS
+from geoacc_lib.publish.cli import main
+from geoacc_lib.publish.handout import handout
+from geoacc_lib.publish.sources import ROOT, notebook_pages
+from geoacc_lib.teaching.records import ADVERSE, ANY_SIZE, VERDICTS
+
+PAGES = {page.name: page for page in notebook_pages()}
+
+
+@pytest.fixture(scope="module")
+def ledger():
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert main(["verify", "--json"]) == 0
+    return json.loads(printed.getvalue())
+
+
+@pytest.mark.slow
+def test_every_item_has_one_verdict(ledger):
+    keys = ("paper", "item", "verdict", "method", "note", "printed", "correct")
+    assert {tuple(record) for record in ledger} == {keys}
+    assert {record["verdict"] for record in ledger} <= set(VERDICTS)
+    judged = [(record["paper"], record["item"]) for record in ledger]
+    assert len(judged) == len(set(judged))
+    assert set(judged) >= {(key, item) for key, paper in PAPERS.items() for item in paper.items}
+
+
+@pytest.mark.slow
+def test_an_adverse_item_has_what_is_printed_what_is_right_and_the_effect(ledger):
+    for record in ledger:
+        assert record["printed"] and record["note"], record
+        if record["verdict"] in ADVERSE:
+            assert record["correct"] not in ("", record["printed"]), record
+            assert "Effect: " in record["note"], record
+
+
+@pytest.mark.slow
+def test_most_of_the_area_paper_is_proved_for_any_size(ledger):
+    assert sum((r["paper"], r["method"]) == ("area", ANY_SIZE) for r in ledger) >= 20
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_chapter_typesets_no_formula_that_is_not_checked(paper):
+    assert not re.findall(r"\$\$|\\tag|audit\.(?:compare|definition)\(", PAGES[paper].text)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_notebook_shows_and_marks_its_equations_before_it_is_run(paper):
+    cells = nbformat.reads(handout(PAGES[paper]), as_version=4).cells
+    shown = [output.data["text/markdown"] for cell in cells for output in cell.get("outputs", ())]
+    tags = re.findall(r"\\tag\*\{\((\d+)\) ?(.*?)\}", "\n".join(shown))
+    numbers = [int(number) for number, mark in tags if "right form" not in mark]
+    assert sorted(numbers) == list(range(1, PAPERS[paper].equations + 1))
+    for place, (number, mark) in enumerate(tags):
+        if mark.endswith(ADVERSE):
+            assert tags[place + 1] == (number, "✓ right form")
+
+
+def changed_copy(folder, path, right, wrong, *arguments):
+    """Run the command in a copy of the project that has one piece of text replaced."""
+    for name in ("geoacc_lib", "book"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(ROOT / name, folder)
+    text = (folder / path).read_text(encoding="utf-8")
+    assert text.count(right) == 1
+    (folder / path).write_text(text.replace(right, wrong), encoding="utf-8")
+    command = ["env", f"PYTHONPATH={folder}", sys.executable, "-m", "geoacc_lib.publish"]
+    return subprocess.run([*command, *arguments], cwd=folder, capture_output=True, encoding="utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("paper", "path", "right", "wrong", "complaint"),
+    [
+        ("area", "area/parcel.py", "[0.5, -0.5]", "[0.5, 0.5]", "against formula"),
+        ("area", "traverse.py", "[[-1], [1]]", "[[1], [1]]", "against formula"),
+        ("tolerance", "tolerance.py", "k + 1 / k", "k - 1 / k", "FAILED: tolerance"),
+        ("tolerance", "papers/tolerance.py", "55.0", "5.5", "FAILED: tolerance table P0"),
+    ],
+)
+def test_a_change_in_the_package_is_caught(tmp_path, paper, path, right, wrong, complaint):
+    finished = changed_copy(tmp_path, f"geoacc_lib/{path}", right, wrong, "verify", paper)
+    assert finished.returncode == 1
+    assert complaint in finished.stderr
+
+
+@pytest.mark.slow
+def test_a_missing_equation_fails_the_build(tmp_path):
+    arguments = ["book", "--only", "area", "--no-serve"]
+    finished = changed_copy(tmp_path, "geoacc_lib/papers/__init__.py", "27,", "28,", *arguments)
+    assert finished.returncode == 1
+    assert "area has no verdict for: 28" in finished.stderr
+
+
+@pytest.mark.slow
+def test_a_reader_checks_a_paper_of_their_own(tmp_path, capsys):
+    path, text = tmp_path / "heights.ipynb", handout(PAGES["own-paper"])
+    (tmp_path / "printed.txt").write_text("4.8")
+    text = text.replace(r"\"4.8\"", "open('printed.txt').read()")
+    path.write_text(text, encoding="utf-8")
+    assert main(["verify", str(path), "--json"]) == 0
+    verdicts = {record["item"]: record["verdict"] for record in json.loads(capsys.readouterr().out)}
+    assert verdicts == {"1": "holds", "2": "slip", "3": "fails", "example": "holds"}
+    assert path.read_text(encoding="utf-8") == text
+
+    (tmp_path / "printed.txt").write_text("4.9")
+    assert main(["verify", str(path), "--errata"]) == 1
+    sheet, complaints = capsys.readouterr()
+    assert re.findall("^## (.*)", sheet, re.M) == ["(3): fails", "example: fails", "(2): slip"]
+    assert "example came out as 'fails'" in complaints
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("notes.md", "```python\nprint(1)\n```"), ("cut.ipynb", '{"cells": ['), ("list.ipynb", "[]")],
+)
+def test_a_file_that_is_no_notebook_is_refused_and_not_run(tmp_path, capsys, name, text):
+    (tmp_path / name).write_text(text)
+    assert main(["verify", str(tmp_path / name)]) == 1
+    assert "cannot be read as a notebook" in capsys.readouterr().err
