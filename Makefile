@@ -1,25 +1,36 @@
 PYTHON ?= python3
-BIN := .venv/bin
-READY := .venv/installed
 
-.PHONY: book pdf lab verify page test quick lint mutate benchmark
+# Readers get a plain copy of the package, with JupyterLab. Contributors get an editable one, with
+# the test tools at their pinned versions.
+READER := .venv/bin
+BIN := .venv-dev/bin
+READY := .venv-dev/installed
+AXE := .axe/node_modules/axe-core/axe.min.js
 
-book: $(READY)
-	$(BIN)/geoacc book
+.PHONY: book pdf lab verify current page test quick lint mutate benchmark
 
-pdf: $(READY)
-	$(BIN)/geoacc book --pdf
+book: current
+	$(READER)/geoacc book
 
-lab: $(READY)
-	$(BIN)/geoacc lab
+pdf: current
+	$(READER)/geoacc book --pdf
 
-verify: $(READY)
-	$(BIN)/geoacc verify
+lab: current
+	$(READER)/geoacc lab
+
+verify: current
+	$(READER)/geoacc verify
+
+# The copy does not follow the checkout, so it is renewed whenever they differ. Without -I, Python
+# would import the checkout and not the copy.
+current: .venv/installed
+	@$(READER)/python -I -m geoacc_lib.publish.staleness . || \
+		$(READER)/python -m pip install --quiet --no-deps --force-reinstall .
 
 page: $(READY)
 	$(BIN)/geoacc book --only "$(NAME)"
 
-test: lint
+test: lint $(AXE)
 	$(BIN)/pytest
 
 quick: lint
@@ -36,9 +47,23 @@ mutate: $(READY)
 benchmark: $(READY)
 	$(BIN)/python benchmarks/run.py
 
-$(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("geoacc needs Python 3.11 or later: run make with PYTHON=python3.11")'
-	@echo "Setting up the environment in .venv, which takes a few minutes the first time"
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -r requirements.txt
+define new_environment
+@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("geoacc needs Python 3.11 or later: run make with PYTHON=python3.11")'
+@echo "Setting up the environment in $(@D), which takes a few minutes the first time"
+$(PYTHON) -m venv $(@D)
+endef
+
+.venv/installed: requirements.txt pyproject.toml
+	$(new_environment)
+	$(READER)/python -m pip install -r requirements.txt
 	@touch $@
+
+$(READY): .ci/pins.txt pyproject.toml
+	$(new_environment)
+	$(BIN)/python -m pip install -c .ci/pins.txt -e ".[lab,test]"
+	@touch $@
+
+$(AXE):
+	@if command -v npm >/dev/null; then \
+		npm install --no-save --no-package-lock --no-audit --no-fund --prefix .axe axe-core@4.10.3; \
+	else echo "Without npm there is no axe-core, so the accessibility test will be skipped"; fi

@@ -1,5 +1,6 @@
 """Serves the built site to this computer alone."""
 
+import sys
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -14,13 +15,21 @@ class _QuietHandler(SimpleHTTPRequestHandler):
         """Keep the address as the last line in the terminal."""
 
 
+class _Server(ThreadingHTTPServer):
+    def server_bind(self) -> None:
+        # On Windows, address reuse lets a second server take a port that is in use, with no error.
+        # Elsewhere it only frees the port of a server that has just stopped.
+        self.allow_reuse_address = sys.platform != "win32"
+        super().server_bind()
+
+
 def open_server(folder: Path, port: int = USUAL_PORT) -> ThreadingHTTPServer:
     """A server on `port`, or on a free one if that is taken."""
     handler = partial(_QuietHandler, directory=str(folder))
     try:
-        return ThreadingHTTPServer((LOOPBACK, port), handler)
+        return _Server((LOOPBACK, port), handler)
     except OSError:
-        return ThreadingHTTPServer((LOOPBACK, 0), handler)
+        return _Server((LOOPBACK, 0), handler)
 
 
 def serve(folder: Path, first_page: str) -> None:
