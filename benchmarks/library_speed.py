@@ -1,5 +1,6 @@
 """Areas, transformations, datums and risks, each against the plain way of computing them."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -33,6 +34,8 @@ def _winding_ring(count: int) -> np.ndarray:
 
 
 def area() -> Iterator[str]:
+    # The densest rings are the case that the exact standard deviation is there for.
+    warnings.filterwarnings("ignore", "The first-order", geo.SurveyWarning)
     for count in SIZES:
         ring, sigma = _winding_ring(count), np.random.default_rng(0).uniform(0.01, 0.1, count)
         job = partial(geo.parcel_area, ring, sigma=sigma)
@@ -67,6 +70,13 @@ def transform() -> Iterator[str]:
     for count in SIZES:
         yield _scaling(count, partial(ours, count))
     yield _against("uncertainties", partial(ours, SIZES[0]), by_uncertainties)
+
+    def fit_and_test(source: np.ndarray, target: np.ndarray) -> None:
+        geo.fit_helmert(source, target, source_sigma=0.01, target_sigma=0.01).tests()
+
+    for count in SIZES[:2]:
+        measured = rng.normal([points[:count], points[:count] + GRID], 0.01)
+        yield "fit and tests of " + _scaling(count, partial(fit_and_test, *measured))
 
 
 def datum() -> Iterator[str]:

@@ -180,6 +180,8 @@ def test_degrees_warn_and_small_local_systems_do_not():
     ]:
         with pytest.warns(SurveyWarning, match=f"In the {name}.*degrees"):
             fit_helmert(source, target)
+    with pytest.warns(SurveyWarning, match="In points.*degrees"):
+        fit_helmert(LOCAL[:, :2], NATIONAL[:, :2]).transform(degrees)
     assert fit_helmert(country, country + 5000, sigma0=0.01).scale == pytest.approx(1)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._core.checks import Array, listing
 from .._core.covariance import PointErrors
 from .._core.frames import is_frame
-from .._core.geography import is_geocentric
+from .._core.geography import could_be_degrees, is_geocentric, warn_of_degrees
 from .._core.point_list import CheckedPoints, checked_points
 
 Names = tuple[str | int, ...]
@@ -138,4 +138,12 @@ def axes_for(further: CheckedPoints, source: Side) -> Array:
             f"{which} geocentric, and the {'points are' if is_global else 'source is'} not. "
             "Give points in the system of the source."
         )
+    if _are_stray_degrees(further.points, source.listed.points):
+        warn_of_degrees("points", further.points)
     return source.axes if is_global else np.eye(dimension, given)
+
+
+def _are_stray_degrees(points: Array, source: Array) -> bool:
+    """Fractional numbers of the size of degrees, where the source lies far from its origin."""
+    is_far = np.abs(source[:, :2].mean(axis=0)).max() > 1000 + 10 * np.ptp(source, axis=0).max()
+    return bool(is_far and (points[:, :2] % 1).any() and could_be_degrees(points))
