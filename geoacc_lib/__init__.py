@@ -3,37 +3,64 @@
 Lengths are in metres and angles in radians; x points north, y east, and azimuths run clockwise.
 """
 
-from . import _aliases, area, helmert, levelling, network, readers, testing  # noqa: F401
+from . import _aliases  # noqa: F401
 from ._core.checks import SurveyWarning
 from .angles import ARCSECOND, from_radians, to_radians
-from .area import *  # noqa: F403
+from .area import ParcelArea, parcel_area, required_sigma
 from .datum import change_datum
-from .helmert import *  # noqa: F403
-from .levelling import *  # noqa: F403
-from .network import *  # noqa: F403
-from .readers import *  # noqa: F403
+from .helmert import HelmertFit, TransformedPoints, fit_helmert
+from .levelling import (
+    LevellingAdjustment,
+    Loop,
+    Loops,
+    SystematicError,
+    adjust_levelling,
+    levelling_loops,
+)
+from .network import Ellipse, Ellipses, NetworkAdjustment, adjust_network
+from .readers import Points, Survey, read_levelling, read_parcel, read_points, read_survey
 from .samples import sample_file
 from .tables import Table
-from .testing import *  # noqa: F403
+from .testing import GlobalTest, ObservationTests, Snooping, snoop
 from .tolerance import ToleranceRisks, tolerance_risks
 from .traverse import Traverse, open_traverse
 
 __all__ = [
     "ARCSECOND",
+    "Ellipse",
+    "Ellipses",
+    "GlobalTest",
+    "HelmertFit",
+    "LevellingAdjustment",
+    "Loop",
+    "Loops",
+    "NetworkAdjustment",
+    "ObservationTests",
+    "ParcelArea",
+    "Points",
+    "Snooping",
+    "Survey",
     "SurveyWarning",
+    "SystematicError",
     "Table",
     "ToleranceRisks",
+    "TransformedPoints",
     "Traverse",
+    "adjust_levelling",
+    "adjust_network",
     "change_datum",
+    "fit_helmert",
     "from_radians",
+    "levelling_loops",
     "open_traverse",
+    "parcel_area",
+    "read_levelling",
+    "read_parcel",
+    "read_points",
+    "read_survey",
+    "required_sigma",
     "sample_file",
+    "snoop",
     "to_radians",
     "tolerance_risks",
 ]
-__all__ += area.__all__
-__all__ += helmert.__all__
-__all__ += levelling.__all__
-__all__ += network.__all__
-__all__ += readers.__all__
-__all__ += testing.__all__
