@@ -126,6 +126,8 @@ def test_following_the_advice_gives_the_right_points(tmp_path, header, row, caus
         ('#CRS: PROJCRS["a,b",UNIT["metre",1.0]]\n//note\nid,x,y', "{i},{n},{e}", 1),
         ("| id | x | y |\n|---|---|---|", "| {i} | {n} | {e} |", 1),
         ("Boundary survey of the Smith farm", "{i} {n} {e}", 1),
+        ("Sklypo ribų taškai", "{i},{n},{e}", 1),
+        ("Point id Grid north Grid east", "{i} {n} {e}", 1),
         ("id,x,y,note", "{i},{n},{e},5 ft from the wall", 1),
         ("id,x,y,z", "{i},{n},{e},-9999", 1),
         ("", "{i} {n} m {e} m", 1),
@@ -177,6 +179,7 @@ def test_a_position_error_is_not_lent_to_the_heights(tmp_path):
     ("text", "cause"),
     [
         ("id x y z\nA 500.5 700.5 9.5\nB 510.5 9.6\nC 520.5 720.5 9.7", "line 3.*number of values"),
+        ("Nr punktu X Y Z\nK1 500.5 700.5 9.5", "line 1: the header has 5 words"),
         ("id,x,y,unit\nA,500.5,700.5,yards", "'yards'"),
         ("id,x (m),y (m)\nA,500.5 ft,700.5", "heading says m"),
         ("id,x,y\nA,500.5 ft,700.5 ft\nB,510.5,710.5", "line 3.*other rows have one"),

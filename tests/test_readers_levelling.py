@@ -87,6 +87,8 @@ def test_weights(tmp_path, text, metres):
         "From,To,dh1,dh2,d (mm),L (km)\nA,B,0.501,0.499,2,1\nB,C,-0.25,-0.25,0,1",
         "From,To,Back,Fore,Diff,km\nA,B,1.4,0.9,0.5,1\nB,C,1.0,1.25,0.25,1",
         "From,To,Rise,Fall,km\nA,B,0.5,,1\nB,C,,-0.25,1\nTotal,,0.5,-0.25,2",
+        "from, to, dh, km\nA, B, 0.5, 1\nB, C, -0.25, 1",
+        "Levelling from A to C\nfrom to Height difference km\nA B 0.5 1\nB C -0.25 1",
         "From,To,Rise,km\nA,B,0.5,1\nB,C,-0.25,1",
     ],
 )
@@ -132,6 +134,7 @@ def test_warnings(tmp_path, text, said):
         ("From,To,Rise,Fall\nA,B,0.9,0.4", "line 2.*a rise too"),
         ("from,to,forward,back\nA,B,2.5,-2.5\nB,C,0.7,0.7", "line 3.*sign"),
         ("Station BS IS FS\nA 1.412\nP 1.655\nB 2.4", "which cells are empty"),
+        ("from to rise fall\nA B 0.9\nB C 0.4", "which cells are empty"),
         ("Station,BS,FS\n1,1.4,0.8\n2,1.5,0.2", "line 2.*no backsight before it"),
         ("Station,BS,FS\nA,1.4,\nB,1.5,\nC,,0.2", "line 3.*no foresight between"),
         ("Station,BS,FS\nA,1.4,\nB,1.5,0.2", "line 3.*ends without a foresight"),
@@ -140,3 +143,8 @@ def test_warnings(tmp_path, text, said):
 def test_refusals(tmp_path, text, cause):
     with pytest.raises(ValueError, match=cause):
         read_levelling(saved(tmp_path, text))
+
+
+def test_a_comma_before_a_space_is_no_part_of_a_name(tmp_path):
+    rows, _ = heard(read_levelling, saved(tmp_path, "Line from A to B\nA, B, 0.5"))
+    assert differences(rows) == [("A", "B", 0.5)]

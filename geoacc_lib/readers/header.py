@@ -8,7 +8,7 @@ from .headings import UNIT_NAMES, Heading, read_heading
 from .text import SPACES, UNIT, Row, has_fraction, is_number, is_record, is_value
 
 FRACTION = re.compile(r"(?<![\d.,])\d+[.,]\d+(?![.\d])|\d\.\d+,\d+\.\d")
-PROSE = re.compile(r"(?i)\b(of|the|for|at|by|on|with)\b|\w: ")
+PROSE = re.compile(r"(?i)\b(of|the|for|at|by|on|with|from \S+ to)\b|\w: ")
 
 
 def known_header(
@@ -75,14 +75,33 @@ def looks_like_header(row: Row, data: list[Row], delimiter: str) -> bool:
         return fits and not re.search(r"\d", text) and not PROSE.search(text)
     if len(cells) == width or re.search(r"(?i)\beast.*\bnorth|\by\b.*\bx\b|\be\b.*\bn\b", text):
         return True
-    if delimiter == SPACES or len(cells) == 1:
-        # Spaces divide the words of a title too, and a header may have its own delimiter.
-        cells = re.split(r"[\s,;|]+", text)
-        if PROSE.search(text) or any(re.fullmatch(r"\d[-\d./:]*", cell) for cell in cells):
-            return False
-    elif all(cell.isalpha() for cell in cells):
+    if len(cells) == 1:
+        # A header may have a delimiter of its own. A title has spaces, and mixed capitals.
+        cells = re.split(r"\s*[,;|\t]\s*|  +", text)
+        if len(cells) == 1 and len({word[0].isupper() for word in text.split()}) == 1:
+            cells = text.split() if len(text.split()) in (width - 1, width) else cells
+    elif delimiter != SPACES and all(cell.isalpha() for cell in cells):
         return True
+    if (delimiter == SPACES or len(row.filled()) == 1) and (
+        PROSE.search(text) or any(re.fullmatch(r"\d[-\d./:]*,?", cell) for cell in cells)
+    ):
+        return False
     return sum(bool(re.search(r"[^\W\d]", cell)) for cell in cells) >= min(3, width)
+
+
+def join_words(header: Row, width: int, read: Callable[[Sequence[str]], list[Heading]]) -> Row:
+    """Put known headings such as "Point id" together, where spaces have made too many."""
+    cells, i = list(header.cells), 0
+    while i < len(cells) - 1 and len(cells) > width:
+        pair = " ".join(cells[i : i + 2])
+        first, second, both = read([cells[i], cells[i + 1], pair])
+        # "sigma x" narrows its first word down, but "rise fall" and "n x" are two columns.
+        narrows = len(pair) > 5 and str(both.role).startswith(str(first.role))
+        if both.role and (narrows or not (first.role and second.role)):
+            cells[i : i + 2] = [pair]
+        else:
+            i += 1
+    return header._replace(cells=cells)
 
 
 def join_units(rows: list[Row]) -> list[Row]:

@@ -9,7 +9,7 @@ from .headings import DH, LENGTH, LEVELLING_ROLES, NUMBERING, POINT, REMARK, UNI
 from .level_book import READINGS, Lines, rises, sight_lengths, staff_readings
 from .numbers import metres
 from .sheet import Sheet
-from .text import SPACES, WIDE_SPACES
+from .text import SPACES, WIDE_SPACES, is_value
 
 BACKSIGHT, FORESIGHT = "(bs|backsight|ruckblick)", "(fs|fore?sight|vorblick)"
 ROLES = LEVELLING_ROLES | {
@@ -39,8 +39,8 @@ ROLES = LEVELLING_ROLES | {
     "|(adj(usted)?)?(rl|reducedlevel|elev(ation)?)|(heightof)?(instrument|collimation)(height)?",
 }
 FORMS = [
-    ["rise"],
-    ["from", "to"],
+    *(["from", "to", role] for role in ("rise", "mean", "run 1")),
+    ["rise", "fall"],
     ["backsight", "foresight"],
     ["back", "foresight"],
     ["forward", "back"],
@@ -61,8 +61,15 @@ def settle_roles(sheet: Sheet) -> None:
         }
         return [i for i, text in texts.items() if re.fullmatch(pattern, text, re.IGNORECASE)]
 
+    for role in ("mean", "weight", "setups"):
+        for i in sheet.columns_of(role):
+            if not any(map(is_value, sheet.cells(i))):
+                sheet.recast(i, "remark")
     if has("back", "foresight") and not has("backsight"):
         sheet.recast(sheet.columns_of("back")[0], "backsight")
+    if has("backsight") != has("foresight") and has("from", "to"):
+        for i in sheet.columns_of("backsight") + sheet.columns_of("foresight"):
+            sheet.recast(i, None)
     if has("backsight") and not has("to"):
         for i in named("from", "is.{0,3}"):
             sheet.recast(i, "intermediate")

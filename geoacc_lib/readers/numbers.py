@@ -20,6 +20,7 @@ MEASURED = (
 )
 WEIGHTS = ("length", "sigma", "sigma north", "sigma height", "sigma plane")
 BLANK = re.compile(r"(?i)|[-–—?]+|#?n/?a|nan|<?null>?|none")
+OTHER_LENGTHS = re.compile(r"(?i)^(yd|yard|in\b|inch|chain|link|mile|deg)|f(oo|ee)?t")
 US_FEET = re.compile(r"(?i)\b(ft ?us|us[ _-]?(survey[ _])?f(oo|ee)?t|foot_us|sft)\b")
 FEET = re.compile(r"(?i)(?<!\d )\b(i?ft|feet|foot(?=[\])\"]|$))\b")
 
@@ -124,7 +125,7 @@ def stated_units(sheet: Sheet, column: int) -> list[str | None]:
         beside = sheet.cells(roles.index("unit"))
         meaning = {cell: unit_in(cell) for cell in set(beside)}
         why = f"which is none of {listing(METRES)}. Convert the values, and write their unit."
-        good = [meaning[cell] in METRES or not cell.isalpha() for cell in beside]
+        good = [meaning[cell] in METRES or not OTHER_LENGTHS.search(cell) for cell in beside]
         sheet.require(roles.index("unit"), good, why)
         own = [mine or meaning[cell] for mine, cell in zip(own, beside, strict=True)]
     if unit is not None:
@@ -173,7 +174,10 @@ def _other_unit(sheet: Sheet, units: dict[int, list[str | None]]) -> tuple[str, 
         role = sheet.headings[i].role if i < len(sheet.headings) else None
         if role is None:
             cells = dict.fromkeys(filter(None, sheet.cells(i)))
-            if all(cell in METRES or US_FEET.search(cell) or FEET.search(cell) for cell in cells):
+            is_uniform = len(cells) == 1 or not any(c.isalpha() and c != c.lower() for c in cells)
+            if is_uniform and all(
+                cell in METRES or US_FEET.search(cell) or FEET.search(cell) for cell in cells
+            ):
                 notes += [f"in {cell}" if cell in METRES else cell for cell in cells]
     # A bracket above a file without a header may be part of one, commented out.
     before = r"\bin |\bunits?\W+" + ("" if sheet.file_headings else r"|[(\[]")

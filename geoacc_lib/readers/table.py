@@ -78,7 +78,7 @@ class FileTable:
             and not (header and row.cells == header.cells)
         ]
         if header:
-            self._take_header(header)
+            self._take_header(header, is_named)
         elif self.delimiter == SPACES:
             self.rows = lines_above.join_units(self.rows)
         for row in self.above:
@@ -95,7 +95,7 @@ class FileTable:
             "Give a header, and one record a line below it."
         )
 
-    def _take_header(self, header: Row) -> None:
+    def _take_header(self, header: Row, is_named: bool) -> None:
         """Read the header, and a row of units below it if there is one."""
         self.headings = self.read(header.cells)
         units = self.rows[:1] if self.rows and lines_above.is_unit_row(self.rows[0]) else []
@@ -103,10 +103,7 @@ class FileTable:
         if not data:
             raise self.error(header, "no data follows the header. Put the records below it.")
         if self.delimiter in (SPACES, WIDE_SPACES):
-            if len(data[0].cells) > len(header.cells):
-                data = lines_above.join_units(data)
-            if any(len(row.cells) < len(header.cells) for row in data):
-                data = align(header, data, self.lines) or data
+            header, data = self._match_columns(header, data, is_named)
             if units and len(units[0].cells) < len(header.cells):
                 aligned = align(header, units, self.lines)
                 if aligned is None and set(units[0].cells) - {"m", "(m)", "[m]"}:
@@ -119,6 +116,29 @@ class FileTable:
         if units:
             self.headings = self.read(lines_above.with_units(self.headings, units[0]))
         self.rows = data
+
+    def _match_columns(self, header: Row, data: list[Row], is_named: bool) -> tuple[Row, list[Row]]:
+        """Spaces may also stand inside a heading or before a unit, and hide an empty cell."""
+        if len(data[0].cells) > len(header.cells):
+            data = lines_above.join_units(data)
+        width = max(len(row.cells) for row in data)
+        if self.delimiter == SPACES:
+            header = lines_above.join_words(header, width, self.read)
+            self.headings = self.read(header.cells)
+        if all(len(row.cells) >= len(header.cells) for row in data):
+            return header, data
+        if aligned := align(header, data, self.lines):
+            return header, aligned
+        roles = [heading.role for heading in self.headings]
+        may_be_shifted = None in roles[1:width] or set(roles[width:]) - {None, "remark"}
+        if len(roles) > width and may_be_shifted and not is_named:
+            raise self.error(
+                header,
+                f"the header has {len(roles)} words, but no row has more than {width} values, and "
+                "spaces do not show which cells are empty. Write '-' in each of them, put "
+                "quotation marks round a heading of several words, or give columns=[...].",
+            )
+        return header, data
 
     def _check_title(self, row: Row, is_named: bool) -> None:
         """Refuse to pass over a line that may be a mistyped record or an unknown header."""
@@ -166,6 +186,8 @@ def _text(path: Path, words: Vocabulary, encoding: str | None) -> FileTable:
         header = table.header(rows)
         if header is None or mark == likeliest:
             return header is not None
+        if header.is_comment and words.numbers:
+            return False
         below = [row for row in rows if row.line > header.line and not row.is_comment]
         is_divided = mark not in (SPACES, WIDE_SPACES) or not re.search(
             "[,;]", "".join(header.cells)

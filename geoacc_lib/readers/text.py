@@ -138,7 +138,8 @@ def find_delimiter(lines: list[str], numbers: int) -> str:
         cells = (cell for row in records[mark] for cell in row.cells if is_value(cell))
         return sum(map(str.isdigit, "".join(cells)))
 
-    if digits(",") > digits(SPACES):
+    is_listed = bool(records[","]) and all(r.cells[0].endswith(",") for r in records[SPACES])
+    if digits(",") > digits(SPACES) or is_listed:
         return ","
     # In aligned columns a single space may belong to a name, as in "BM 1" or "Point id".
     aligned = records[WIDE_SPACES]
@@ -167,6 +168,8 @@ def align(header: Row, rows: list[Row], lines: list[str]) -> list[Row] | None:
             found.append((start, end) if start >= 0 else (0, 0))
         return found
 
+    if not any(re.search("  |\t", lines[row.line - 1]) for row in [header, *rows]):
+        return None
     heads, aligned = spans(header), []
     for row in rows:
         cells, last = [""] * len(heads), -1
