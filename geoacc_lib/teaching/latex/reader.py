@@ -36,7 +36,7 @@ def read_statements(latex: str, names: Names) -> list[Statement]:
     """
     scope = _Scope.of(names)
     parts = (_without_words(part) for part in split(tokenise(latex), ","))
-    return [_statement(part, scope) for part in parts if part]
+    return [_statement(piece, scope) for part in parts if part for piece in _pieces(part)]
 
 
 def read_value(latex: str, names: Names) -> Any:
@@ -49,6 +49,14 @@ def _without_words(items: Items) -> Items:
     if items and str(items[0]).startswith(r"\text{"):
         items = items[1:]
     return items[0].items if len(items) == 1 and isinstance(items[0], Group) else items
+
+
+def _pieces(items: Items) -> list[Items]:
+    """Cut a = b ≤ c into its chain and its inequality."""
+    for sign in RELATIONS:
+        if len(sides := split(items, sign)) == 2 and "=" in sides[0]:
+            return [sides[0], (*split(sides[0], "=")[-1], sign, *sides[1])]
+    return [items]
 
 
 def _statement(items: Items, scope: "_Scope") -> Statement:
