@@ -47,7 +47,7 @@ sphinx:
     html_copy_source: false
     html_show_sourcelink: false
     html_context:
-      default_mode: light
+      default_mode: auto
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: []

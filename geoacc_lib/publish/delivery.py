@@ -10,6 +10,9 @@ from .._core.checks import listing
 RECEIPT = ".geoacc-files"
 """Lists what builds have written there, one "SHA-256 path" a line, as `sha256sum` does."""
 
+NO_JEKYLL = ".nojekyll"
+"""Without this file, GitHub Pages leaves out the folders whose names begin with an underscore."""
+
 
 def require_replaceable(folder: Path, names: Iterable[str]) -> None:
     """Refuse if any of these files exists and is not exactly as an earlier build left it."""
@@ -30,6 +33,8 @@ def require_replaceable(folder: Path, names: Iterable[str]) -> None:
 
 def deliver(files: dict[str, Path], folder: Path) -> None:
     """Copy `files`, keyed by their path within `folder`."""
+    # Such a file works by being there, so the reader's own serves as well as ours.
+    files = {n: path for n, path in files.items() if n != NO_JEKYLL or not (folder / n).exists()}
     require_replaceable(folder, files)
     written = _read_receipt(folder)
     folder.mkdir(parents=True, exist_ok=True)

@@ -2,12 +2,13 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from ..teaching.preview import stored_outputs
 from ..teaching.prose import details
 from .sources import Page, notebook_pages
 
@@ -17,6 +18,9 @@ FOLDED_LINE = "# Folded code: run it, or click to open it"
 SOLUTION_HEADING = "#### Solution"
 EXERCISE_HEADING = "### Exercise "
 HINT = "<details>\n<summary><b>Hint"
+EXERCISES = "Exercises"
+HOW_TO_CHECK = "Where an exercise has a box, type your result into it before you open the solution."
+HOW_TO_WORK = f"Work in the empty cell under each exercise. {HOW_TO_CHECK}"
 
 DIRECTIVE = re.compile(
     r"^(?P<fence>`{3,})\{(?P<name>[\w-]+)\} ?(?P<title>.*)\n"
@@ -26,11 +30,19 @@ DIRECTIVE = re.compile(
 PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w-]+)\.md(?:#[\w-]+)?\)")
 
 
-def handout(page: Page) -> str:
-    """The text of the page's .ipynb file."""
+def file_names() -> dict[str, str]:
+    """Each notebook's file, by the name of its page. They sort in the order of the book."""
+    return {
+        page.name: f"{number:02d}-{page.name}.ipynb"
+        for number, page in enumerate(notebook_pages(), start=1)
+    }
+
+
+def handout(page: Page, siblings: Mapping[str, str] | None = None) -> str:
+    """The text of the page's .ipynb file. Its links lead to `siblings`, by default `file_names`."""
+    files = file_names() if siblings is None else siblings
     source = page.notebook()
     exercise_numbers = (f"{page.chapter}.{number}" for number in itertools.count(1))
-    siblings = {sibling.name for sibling in notebook_pages()}
     cells = []
     for cell in source.cells:
         if cell.cell_type == "code":
@@ -38,8 +50,9 @@ def handout(page: Page) -> str:
             continue
         text = DIRECTIVE.sub(lambda found: _plain(found, exercise_numbers), cell.source)
         text = PAGE_LINK.sub(
-            lambda link: f"[{link[1]}]({link[2]}.ipynb)" if link[2] in siblings else link[1], text
+            lambda link: f"[{link[1]}]({files[link[2]]})" if link[2] in files else link[1], text
         )
+        text = re.sub(f"(?m)^## {EXERCISES}$", rf"\g<0>\n\n{HOW_TO_WORK}", text)
         cells += _markdown_cells(text)
     cells = list(_with_work_cells(cells))
     for number, cell in enumerate(cells):
@@ -51,10 +64,11 @@ def _code_cell(cell: NotebookNode) -> NotebookNode:
     tags = cell.metadata.get("tags", ())
     if "parameters" in tags:
         return new_code_cell(cell.source, metadata={"tags": ["parameters"]})
+    outputs = stored_outputs(cell.source)
     if FOLDING_TAGS.isdisjoint(tags):
-        return new_code_cell(cell.source)
+        return new_code_cell(cell.source, outputs=outputs)
     folded = {"jupyter": {"source_hidden": True}}
-    return new_code_cell(f"{FOLDED_LINE}\n{cell.source}", metadata=folded)
+    return new_code_cell(f"{FOLDED_LINE}\n{cell.source}", metadata=folded, outputs=outputs)
 
 
 def _with_work_cells(cells: list[NotebookNode]) -> Iterator[NotebookNode]:

@@ -1,26 +1,48 @@
 """`geoacc lab`: a student's own copy of the notebooks, opened in JupyterLab."""
 
 import importlib.util
+import re
 import subprocess
 import sys
 from pathlib import Path
 
-from .handout import handout
+from .handout import file_names, handout
 from .sources import notebook_pages
 
 
 def copy_notebooks(folder: Path) -> None:
     """Write the notebooks that `folder` lacks. A file that is there is never touched."""
     folder.mkdir(parents=True, exist_ok=True)
+    files = _files_in(folder)
     for page in notebook_pages():
-        path, text = folder / f"{page.name}.ipynb", handout(page)
+        path, text = folder / files[page.name], handout(page, files)
         try:
             with path.open("x", encoding="utf-8") as file:
                 file.write(text)
             print(f"Wrote {path}")
         except FileExistsError:
             print(f"Kept your {path}; rename it to get a fresh copy")
-    print(f"They are listed in reading order. Start with {notebook_pages()[0].name}.ipynb.")
+    print(f"They are listed in reading order. Start with {files[notebook_pages()[0].name]}.")
+
+
+def _files_in(folder: Path) -> dict[str, str]:
+    """The file of each notebook: the one that is there, with any number or none, or a new one."""
+    present, fresh = sorted(path.name for path in folder.glob("*.ipynb")), file_names()
+    found = {
+        name: file if file in present else _first(rf"(\d\d-)?{name}\.ipynb", present)
+        for name, file in fresh.items()
+    }
+    # Notebooks without numbers link to each other without numbers, also to one that is missing.
+    kept = [file for file in found.values() if file]
+    is_unnumbered = bool(kept) and all(file.removesuffix(".ipynb") in fresh for file in kept)
+    return {
+        name: file or (f"{name}.ipynb" if is_unnumbered else fresh[name])
+        for name, file in found.items()
+    }
+
+
+def _first(pattern: str, names: list[str]) -> str | None:
+    return next((name for name in names if re.fullmatch(pattern, name)), None)
 
 
 def open_lab(folder: Path) -> int:

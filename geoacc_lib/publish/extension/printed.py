@@ -5,8 +5,12 @@ from pathlib import Path
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from . import back_matter
+from .back_matter import latex
+
 
 def setup(app: Sphinx) -> None:
+    back_matter.setup(app)
     app.connect("builder-inited", _number_exercises_by_chapter, priority=900)
     app.connect("doctree-resolved", _fit_to_paper)
     app.connect("build-finished", _spare_the_bbm_font)
@@ -30,12 +34,8 @@ def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         image["width"] = "82%"
         # The paragraph after a figure is its caption, which must stay on the same page.
         before, after = r"\par{\centering ", r"\par}\nopagebreak "
-        image.replace_self([_latex(before), image.deepcopy(), _latex(after)])
+        image.replace_self([latex(before), image.deepcopy(), latex(after)])
     for caption in list(doctree.findall(nodes.emphasis)):
         # A paragraph that is all emphasis is a caption. The italic font has no ✗ or ◀.
         if isinstance(caption.parent, nodes.paragraph) and len(caption.parent) == 1:
-            caption.replace_self([_latex(r"{\small "), *caption.children, _latex("}")])
-
-
-def _latex(text: str) -> nodes.raw:
-    return nodes.raw("", text, format="latex")
+            caption.replace_self([latex(r"{\small "), *caption.children, latex("}")])

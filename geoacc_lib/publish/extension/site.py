@@ -10,7 +10,8 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from ...teaching.output import MEDIUM_VARIABLE, PRINT, SITE
-from ..handout import handout
+from ..delivery import NO_JEKYLL
+from ..handout import EXERCISES, HOW_TO_CHECK, file_names, handout
 from ..sources import notebook_pages
 
 
@@ -19,14 +20,16 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", _tell_kernels_the_medium)
     app.connect("env-get-outdated", _every_page)
     app.connect("doctree-resolved", _offer_notebook)
+    app.connect("doctree-resolved", _explain_answer_boxes)
+    app.connect("build-finished", _prepare_for_github_pages)
     app.connect("html-page-context", _drop_thebe, priority=900)
 
 
 def _add_static_files(app: Sphinx, config: Config) -> None:
     config.html_static_path = [*config.html_static_path, str(Path(__file__).parent / "static")]
     app.add_css_file("geoacc.css", priority=900)
-    app.add_js_file("explorer.js", loading_method="defer")
-    app.add_js_file("answers.js", loading_method="defer")
+    for script in ("explorer.js", "answers.js", "scrolling.js"):
+        app.add_js_file(script, loading_method="defer")
 
 
 def _tell_kernels_the_medium(app: Sphinx) -> None:
@@ -43,12 +46,24 @@ def _offer_notebook(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         return
     for page in notebook_pages():
         if page.docname == docname:
-            path = Path(app.outdir) / f"{docname}.ipynb"
+            path = Path(app.outdir, docname).with_name(file_names()[page.name])
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(handout(page), encoding="utf-8")
             link = f'<a href="{path.name}" download>Download this chapter as a notebook</a>'
             offer = nodes.raw("", f'<p class="notebook-download">{link}</p>', format="html")
             next(doctree.findall(nodes.section)).insert(1, offer)
+
+
+def _explain_answer_boxes(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    if app.builder.format == "html":
+        for section in doctree.findall(nodes.section):
+            if section.children and section[0].astext() == EXERCISES:
+                section.insert(1, nodes.paragraph("", HOW_TO_CHECK))
+
+
+def _prepare_for_github_pages(app: Sphinx, error: Exception | None) -> None:
+    if app.builder.format == "html" and error is None:
+        Path(app.outdir, NO_JEKYLL).touch()
 
 
 def _drop_thebe(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
