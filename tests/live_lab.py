@@ -9,6 +9,8 @@ import sys
 import time
 from contextlib import contextmanager
 
+from geoacc_lib.publish.handout import file_names
+
 SETTINGS = {
     # Render every cell, and not only those in view.
     "notebook-extension/tracker": {"windowingMode": "none"},
@@ -42,7 +44,7 @@ def running_notebook(browser, folder, name):
         try:
             page = browser.new_page(viewport={"width": 1300, "height": 1100})
             page.set_default_timeout(180_000)
-            page.goto(f"{_address(folder)}lab/tree/{name}.ipynb?token={token}")
+            page.goto(f"{_address(folder)}lab/tree/{file_names()[name]}?token={token}")
             session = "window.jupyterapp?.shell.currentWidget?.sessionContext"
             page.wait_for_function(f"{session}?.session?.kernel?.connectionStatus === 'connected'")
             page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")

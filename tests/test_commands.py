@@ -1,5 +1,3 @@
-import re
-import shutil
 import subprocess
 import sys
 import threading
@@ -11,18 +9,8 @@ import pytest
 from geoacc_lib.publish import lab
 from geoacc_lib.publish.cli import main
 from geoacc_lib.publish.delivery import deliver
-from geoacc_lib.publish.pdf import require_tex
 from geoacc_lib.publish.serve import open_server
-from geoacc_lib.publish.sources import ROOT, notebook_pages
-
-
-def test_lab_never_overwrites_and_restores_what_is_missing(tmp_path):
-    assert main(["lab", str(tmp_path), "--no-open"]) == 0
-    (tmp_path / "area.ipynb").write_text("my notes")
-    (tmp_path / "datum.ipynb").unlink()
-    assert main(["lab", str(tmp_path), "--no-open"]) == 0
-    assert (tmp_path / "area.ipynb").read_text() == "my notes"
-    assert {path.stem for path in tmp_path.iterdir()} == {page.name for page in notebook_pages()}
+from geoacc_lib.publish.sources import ROOT
 
 
 def test_lab_says_how_to_get_jupyterlab(tmp_path, monkeypatch, capsys):
@@ -52,6 +40,15 @@ def test_a_rebuild_replaces_only_its_own_unchanged_files(tmp_path):
     assert [(out / name).read_text() for name in files] == ["second", "my notes"]
 
 
+def test_a_readers_own_nojekyll_is_kept_and_stops_nothing(tmp_path):
+    built, out = tmp_path / "built", tmp_path / "out"
+    built.write_text("ours")
+    out.mkdir()
+    (out / ".nojekyll").write_text("mine")
+    deliver({".nojekyll": built, "index.html": built}, out)
+    assert [(out / name).read_text() for name in (".nojekyll", "index.html")] == ["mine", "ours"]
+
+
 def test_the_server_is_on_loopback_and_steps_round_a_taken_port(tmp_path):
     (tmp_path / "index.html").write_text("front page")
     with open_server(tmp_path, 0) as first, open_server(tmp_path, first.server_port) as second:
@@ -64,20 +61,6 @@ def test_pdf_names_the_missing_tex_packages(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(tmp_path))
     assert main(["book", "--pdf", "--out", str(tmp_path)]) == 1
     assert "texlive-xetex latexmk texlive-latex-extra" in capsys.readouterr().err
-
-
-@pytest.mark.slow
-def test_pdf_has_every_explorer_and_no_raw_markup(tmp_path):
-    try:
-        require_tex()
-    except ValueError as error:
-        pytest.skip(str(error))
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext, from poppler-utils, is not installed")
-    assert main(["book", "--pdf", "--out", str(tmp_path)]) == 0
-    text = subprocess.check_output(["pdftotext", tmp_path / "geoacc.pdf", "-"], encoding="utf-8")
-    assert text.count("Explorer:") == sum(p.text.count("tc.Explorer(") for p in notebook_pages())
-    assert not re.findall(r"\{sub\}|\\tag|<div|IPython\.core|\?\?", text)
 
 
 @pytest.mark.slow

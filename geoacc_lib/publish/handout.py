@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 import nbformat
 from nbformat import NotebookNode
@@ -27,7 +28,7 @@ DIRECTIVE = re.compile(
     r"(?P<options>(?::[\w-]+:.*\n)*)(?P<body>(?:.*\n)*?)(?P=fence)$",
     re.MULTILINE,
 )
-PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w-]+)\.md(?:#[\w-]+)?\)")
+PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w-]+)\.md(?:#([\w-]+))?\)")
 
 
 def file_names() -> dict[str, str]:
@@ -45,19 +46,31 @@ def handout(page: Page, siblings: Mapping[str, str] | None = None) -> str:
     exercise_numbers = (f"{page.chapter}.{number}" for number in itertools.count(1))
     cells = []
     for cell in source.cells:
+        cell.source = PAGE_LINK.sub(lambda link: _notebook_link(link, files), cell.source)
         if cell.cell_type == "code":
             cells.append(_code_cell(cell))
             continue
         text = DIRECTIVE.sub(lambda found: _plain(found, exercise_numbers), cell.source)
-        text = PAGE_LINK.sub(
-            lambda link: f"[{link[1]}]({files[link[2]]})" if link[2] in files else link[1], text
-        )
         text = re.sub(f"(?m)^## {EXERCISES}$", rf"\g<0>\n\n{HOW_TO_WORK}", text)
         cells += _markdown_cells(text)
     cells = list(_with_work_cells(cells))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     return nbformat.writes(new_notebook(cells=cells, metadata=source.metadata)) + "\n"
+
+
+def _notebook_link(link: re.Match[str], files: Mapping[str, str]) -> str:
+    """A link to a page as one to its notebook, or as plain words if it has none."""
+    words, name, slug = link.groups()
+    return f"[{words}]({files[name]}{_anchors(name).get(slug, '')})" if name in files else words
+
+
+@cache
+def _anchors(name: str) -> dict[str, str]:
+    """JupyterLab's anchor for each of a page's plain headings, by the site's."""
+    (page,) = (page for page in notebook_pages() if page.name == name)
+    headings = re.findall(r"(?m)^#{2,3} ([A-Za-z0-9 -]+)$", page.text)
+    return {anchor.lower(): f"#{anchor}" for anchor in (h.replace(" ", "-") for h in headings)}
 
 
 def _code_cell(cell: NotebookNode) -> NotebookNode:

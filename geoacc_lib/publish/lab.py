@@ -22,7 +22,7 @@ def copy_notebooks(folder: Path) -> None:
             print(f"Wrote {path}")
         except FileExistsError:
             print(f"Kept your {path}; rename it to get a fresh copy")
-    print(f"They are listed in reading order. Start with {files[notebook_pages()[0].name]}.")
+    print(f"They are listed here in reading order. Start with {next(iter(files.values()))}.")
 
 
 def _files_in(folder: Path) -> dict[str, str]:
@@ -34,7 +34,7 @@ def _files_in(folder: Path) -> dict[str, str]:
     }
     # Notebooks without numbers link to each other without numbers, also to one that is missing.
     kept = [file for file in found.values() if file]
-    is_unnumbered = bool(kept) and all(file.removesuffix(".ipynb") in fresh for file in kept)
+    is_unnumbered = 2 * sum(file.removesuffix(".ipynb") in fresh for file in kept) > len(kept)
     return {
         name: file or (f"{name}.ipynb" if is_unnumbered else fresh[name])
         for name, file in found.items()

@@ -1,0 +1,84 @@
+"""The folder that `geoacc lab` fills: its order, its links, and what a reader already has there."""
+
+import re
+import zipfile
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from geoacc_lib.publish.cli import main
+from geoacc_lib.publish.handout import file_names, handout
+from geoacc_lib.publish.sources import notebook_pages
+
+NAMES = [page.name for page in notebook_pages()]
+
+
+def copy_into(folder):
+    assert main(["lab", str(folder), "--no-open"]) == 0
+    return contents(folder)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def text_of(path):
+    return "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
+
+
+def links(folder, but=()):
+    """Each link between notebooks, as its file and its anchor."""
+    text = "\n".join(text_of(path) for path in folder.iterdir() if path.name not in but)
+    return re.findall(r"\]\(([^():#]+\.(?:ipynb|md))#?([^()]*)\)", text)
+
+
+@pytest.fixture
+def released(tmp_path):
+    with zipfile.ZipFile(Path(__file__).parent / "released" / "notebooks.zip") as archive:
+        archive.extractall(tmp_path)
+    return tmp_path
+
+
+def test_new_copies_sort_in_the_books_order_and_their_links_reach_a_heading(tmp_path):
+    files = copy_into(tmp_path)
+    assert [re.fullmatch(r"\d\d-(.*)\.ipynb", file)[1] for file in sorted(files)] == NAMES
+    found = links(tmp_path)
+    assert (file_names()["primer"], "The-propagation-law") in found
+    for file, anchor in set(found):
+        headings = re.findall(r"(?m)^#+ (.*)", text_of(tmp_path / file))
+        assert anchor in ["", *(heading.replace(" ", "-") for heading in headings)]
+
+
+def test_a_second_run_restores_what_is_missing_and_touches_nothing_else(tmp_path):
+    first, area = copy_into(tmp_path), file_names()["area"]
+    (tmp_path / area).write_bytes(b"my notes")
+    (tmp_path / file_names()["datum"]).unlink()
+    assert copy_into(tmp_path) == first | {area: b"my notes"}
+
+
+@pytest.mark.parametrize("lost", [[], ["primer.ipynb"]])
+def test_a_released_folder_gains_only_what_it_lacks_with_links_that_work(released, lost):
+    for name in lost:
+        (released / name).unlink()
+    before, after = contents(released), copy_into(released)
+    assert before.items() < after.items()
+    assert sorted(after) == sorted(f"{name}.ipynb" for name in NAMES)
+    assert {file for file, _ in links(released, but=before)} <= after.keys()
+    assert copy_into(released) == after
+
+
+def test_a_notebook_with_another_number_is_recognised_and_linked_to(tmp_path):
+    (tmp_path / "77-primer.ipynb").write_text(handout(notebook_pages()[0]), encoding="utf-8")
+    files = copy_into(tmp_path)
+    assert len(files) == len(NAMES)
+    assert "77-primer.ipynb" in dict(links(tmp_path)) and dict(links(tmp_path)).keys() <= set(files)
+
+
+def test_a_notebook_shows_its_equations_and_marks_before_it_is_run(tmp_path):
+    copy_into(tmp_path)
+    cells = nbformat.read(tmp_path / file_names()["datum"], as_version=4).cells
+    shown = "".join(out.data["text/markdown"] for c in cells for out in c.get("outputs", ()))
+    assert set(re.findall(r"\\tag\*\{\((\d+)\)", shown)) == {str(n) for n in range(1, 22)}
+    assert shown.count(" slip}") == shown.count("✓ right form}") > 0
+    assert all(cell.get("execution_count") is None for cell in cells)
