@@ -34,7 +34,7 @@ class ParcelArea(Result):
     gradient
         ∂Q/∂x and ∂Q/∂y at each of them, (n, 2), in m.
     blocks, shares
-        Each one's covariance on the plan, (n, 2, 2), in m², and its share of `std`², (n,).
+        Each one's covariance on the plan, (n, 2, 2), in m², and its share of the variance, (n,).
     """
 
     area: float

@@ -98,7 +98,7 @@ class HelmertFit(AdjustmentResult):
 
     @property
     def plan_axes(self) -> Array:
-        """For a map, (2, d): `points @ plan_axes.T` is north and east, of geocentric points too."""
+        """(2, d), for maps. `points @ plan_axes.T` is north and east, of geocentric points too."""
         return plan_axes(self.adjusted)
 
     @property

@@ -86,7 +86,7 @@ class NetworkAdjustment(AdjustmentResult):
 
     @cached_property
     def rows(self) -> list[tuple[str, int]]:
-        """Which input row each residual and test belongs to: ("angles", 2) is angles[2]."""
+        """Which input row each residual and test belongs to, as ("angles", 2) for angles[2]."""
         network = self._solved.network
         return list(zip(network.kinds.tolist(), network.numbers.tolist(), strict=True))
 

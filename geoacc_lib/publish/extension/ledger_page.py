@@ -12,6 +12,7 @@ from sphinx.util.nodes import make_refnode
 from ...papers import PAPERS
 from ...teaching.marks import equation_lines, text_lines
 from ...teaching.records import (
+    ADVERSE,
     MARKS,
     NO_METHOD,
     SUMMARY,
@@ -90,13 +91,21 @@ class _Ledger:
         if name == "findings":
             return [self.findings(paper) for paper in PAPERS]
         if name == "item":
-            return [self.entry(r) for r in records if (r.paper, r.item) == (paper, item)]
+            return self.adverse_item(paper, item)
         if faults := problems(records, [paper or name]):
             raise ExtensionError(" ".join(faults))
         if name == "errata":
             opening, adverse = errata_of(records, paper)
             return [_paragraph(opening), *map(self.entry, adverse)]
         return [self.entry(record) for record in verdicts_of(records, name)]
+
+    def adverse_item(self, paper: str, item: str) -> list[nodes.Element]:
+        """One finding. A drafted page has none, since the paper's chapter has not been run."""
+        judged = verdicts_of(self.homes, paper)
+        found = [r for r in judged if r.item == item and r.verdict in ADVERSE]
+        if judged and not found:
+            raise ExtensionError(f"{self.docname} cites {paper} {item}, which is no adverse item.")
+        return [self.entry(record) for record in found]
 
     def link(self, record: Record, text: str) -> nodes.Element:
         strong = nodes.strong("", text)
