@@ -84,6 +84,7 @@ ROWS = r"\begin{aligned} a' &= 3 + 4 \\ &= 8 - 1 \\ 2a &= a + a \end{aligned}, \
         (ROWS, "8", "9"),
         (ROWS, "a + a", "a - a"),
         (ROWS, "<", ">"),
+        (r"\begin{aligned} 6 &= 2 \\ &\times 3 \end{aligned}", "3", "4"),
         (r"a' = 3 + 4 \le 8", "3", "2"),
         (r"a' = 3 + 4 \le 8", "8", "6"),
         (r"\sum_{j=1}^n x_j + \sum_{j=1}^n x_j = \sum_{j=1}^n 2 x_j", "j=1}^n 2", "j=2}^n 2"),

@@ -75,7 +75,7 @@ def _join(rows: Items) -> list[Item]:
     return [
         "," if item == "\\\\" else item
         for item, following in zip(items, [*items[1:], None], strict=True)
-        if not (item == "\\\\" and following in ("=", "+", "-"))
+        if not (item == "\\\\" and following in ("=", "+", "-", r"\cdot"))
     ]
 
 
