@@ -25,3 +25,6 @@ TABLE = {
 
 GOOD_WORK_KEPT = {2: (97.0, 98.0), 3: (99.5, 99.5)}
 """The third conclusion: the range, in %, of good results accepted at k = 3 to 4, by t."""
+
+OPTIMAL_K = (3, 4)
+"""The third conclusion: the range of k that it calls optimal."""
