@@ -33,6 +33,7 @@ parts:
     chapters:
       - file: book/notation
       - file: book/glossary
+      - file: book/files
       - file: book/library
       - file: book/lecturers
       - file: book/bibliography

@@ -6,7 +6,7 @@ Lengths are in metres and angles in radians; x points north, y east, and azimuth
 from . import _aliases  # noqa: F401
 from ._core.checks import SurveyWarning
 from .angles import ARCSECOND, from_radians, to_radians
-from .area import ParcelArea, parcel_area, required_sigma
+from .area import ParcelArea, SideCheck, check_sides, parcel_area, required_sigma
 from .datum import change_datum
 from .helmert import HelmertFit, TransformedPoints, fit_helmert
 from .levelling import (
@@ -38,6 +38,7 @@ __all__ = [
     "ObservationTests",
     "ParcelArea",
     "Points",
+    "SideCheck",
     "Snooping",
     "Survey",
     "SurveyWarning",
@@ -49,6 +50,7 @@ __all__ = [
     "adjust_levelling",
     "adjust_network",
     "change_datum",
+    "check_sides",
     "fit_helmert",
     "from_radians",
     "levelling_loops",

@@ -21,6 +21,7 @@ class Ring:
     part: int
     is_hole: bool
     listed: Array
+    ids: tuple[str, ...] | None = None
 
     @property
     def corners(self) -> Array:
@@ -35,7 +36,7 @@ def is_geometry(parcel: Any) -> bool:
     return hasattr(parcel, "__geo_interface__")
 
 
-def read_rings(parcel: Any) -> list[Ring]:
+def read_rings(parcel: Any, ids: tuple[str, ...] | None = None) -> list[Ring]:
     """The checked rings of an (n, 2) array, a GeoJSON polygon or a `__geo_interface__`."""
     crs = ""
     if is_geometry(parcel):
@@ -43,7 +44,7 @@ def read_rings(parcel: Any) -> list[Ring]:
         crs = crs or str(getattr(parcel, "crs", None) or "")
         rings = _geojson_rings(geometry)
     else:
-        rings = [Ring("The boundary", 0, False, coordinates("parcel", parcel))]
+        rings = [Ring("The boundary", 0, False, coordinates("parcel", parcel), ids)]
     for ring in rings:
         _check_ring(ring)
     if len(rings) > 1:
@@ -135,12 +136,13 @@ def _refuse_crossing(ring: Ring) -> None:
     remedy = "List the corners in their order along the boundary, or split it into parts."
     sides = shapely.linestrings(np.stack([corners, np.roll(corners, -1, axis=0)], axis=1))
     tree = shapely.STRtree(sides)
+    names, counted = ring.ids or range(len(sides)), "" if ring.ids else ", counting from 0"
     for first, side in enumerate(sides):
         for second in tree.query(side, predicate="crosses"):
             raise ValueError(
-                f"{ring.name} crosses itself: the side from corner {first} to "
-                f"{(first + 1) % len(sides)} crosses the side from corner {second} to "
-                f"{(second + 1) % len(sides)}, counting from 0. {remedy}"
+                f"{ring.name} crosses itself: the side from corner {names[first]} to "
+                f"{names[(first + 1) % len(sides)]} crosses the side from corner {names[second]} "
+                f"to {names[(second + 1) % len(sides)]}{counted}. {remedy}"
             )
     # A crossing exactly at a corner shows as ground enclosed backwards, or twice.
     faces = shapely.get_parts(shapely.polygonize([shapely.node(shapely.LinearRing(corners))]))
@@ -148,10 +150,9 @@ def _refuse_crossing(ring: Ring) -> None:
     windings = {round(_turns(corners, point).sum() / (2 * np.pi)) for point in inside} - {0}
     if windings not in ({1}, {-1}):
         on_sides = tree.query(shapely.points(corners), predicate="intersects")[0]
-        meeting = np.flatnonzero(np.bincount(on_sides) > 2).tolist()
+        meeting = [names[i] for i in np.flatnonzero(np.bincount(on_sides) > 2)]
         raise ValueError(
-            f"{ring.name} crosses itself at the corners {listing(meeting)}, counting from 0. "
-            + remedy
+            f"{ring.name} crosses itself at the corners {listing(meeting)}{counted}. {remedy}"
         )
 
 

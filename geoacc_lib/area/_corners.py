@@ -29,7 +29,8 @@ class Corners:
 def read_corners(parcel: Any, sigma: Any = None, covariance: Any = None) -> Corners:
     """Merge the vertices that are one measured point."""
     listed = None if is_geometry(parcel) else _corner_list(parcel)
-    rings = read_rings(listed.points @ plan_axes(listed.points).T if listed else parcel)
+    on_plan = listed.points @ plan_axes(listed.points).T if listed else parcel
+    rings = read_rings(on_plan, listed.ids if listed else None)
     vertices = np.concatenate([ring.corners for ring in rings])
     signs, areas, gradients = zip(*map(_ring_area, rings), strict=True)
     area = float(sum(areas))

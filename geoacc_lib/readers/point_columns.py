@@ -13,6 +13,7 @@ from .text import SPACES, has_fraction, is_number, is_value
 
 ROLES = POINT_ROLES | {
     "count": "count|fid|objectid|index|row|unnamed0|lfdnr|eilnr|rb|rbr|rednibroj|s(eq|erial|l|r)no",
+    "taped side": "taped?(side|length|dist(ance)?)?|(measured|check)(side|length)|sidetaped",
     "unit": UNITS,
     "remark": REMARK,
 }

@@ -32,12 +32,16 @@ class Points(Result):
         In m: None, (n,) with one value a point, or the shape of `points`.
     columns
         The heading that each quantity was read from.
+    sides
+        In m, for `check_sides`: the taped length from each point to the next, or NaN where there
+        is none. None without a column "taped side".
     """
 
     ids: list[str]
     points: Array
     sigma: Array | None
     columns: dict[str, str]
+    sides: Array | None = None
 
     def tables(self) -> list[Table]:
         axes = ["x", "y", "z"][: self.points.shape[1]]
@@ -45,7 +49,13 @@ class Points(Result):
         if self.sigma is not None:
             values = np.column_stack([values, self.sigma])
             axes += ["σ"] if self.sigma.ndim == 1 else [f"σ{axis}" for axis in axes]
-        rows = ([i, *(f"{v:.4f}" for v in row)] for i, row in zip(self.ids, values, strict=True))
+        if self.sides is not None:
+            values = np.column_stack([values, np.where(np.isnan(self.sides), None, self.sides)])  # type: ignore[call-overload]
+            axes += ["taped side"]
+        rows = (
+            [name, *("" if value is None else f"{value:.4f}" for value in row)]
+            for name, row in zip(self.ids, values, strict=True)
+        )
         sources = ", ".join(f"{role} from '{text}'" for role, text in self.columns.items())
         headings = ["id", *(f"{axis} (m)" for axis in axes)]
         exact = exact_table(dict(zip(headings, [self.ids, *values.T], strict=True)))
@@ -115,13 +125,19 @@ def read_points(
         if len(ids) > 3 and ids[0] == ids[-1] and closes:
             ids = ids[:-1]
         _check_unique(table, ids)
+    sides = None
+    if "taped side" in found:
+        used["taped side"] = column = found["taped side"]
+        sides = metres(table, [column], decimal, blanks=True)[0]
+        table.require(column, ~(sides <= 0), "but a length is above zero. Leave the cell empty.")
     if not has_header:
         table.say_assumed()
     sources = {
         role: (has_header and table.headings[i].text) or f"column {i + 1}"
         for role, i in used.items()
     }
-    return Points(ids, points[: len(ids)], None if sigma is None else sigma[: len(ids)], sources)
+    sigma, sides = (None if values is None else values[: len(ids)] for values in (sigma, sides))
+    return Points(ids, points[: len(ids)], sigma, sources, sides)
 
 
 def _coordinates(sheet: Sheet, axes: dict[str, int], decimal: str | None) -> Array:

@@ -11,8 +11,10 @@ def sample_file(name: str) -> Path:
     Parameters
     ----------
     name
-        "parcel.csv" (corners with sigmas), "local.csv" (common and further points in a local
-        system), "grid.csv" (the common points in a national grid) or "levelling.csv".
+        "parcel.csv" (corners with sigmas), "parcel-taped.csv" (the same with taped sides),
+        "local.csv" (common and further points in a local system), "grid.csv" (the common points
+        in a national grid), "levelling.csv", "field-book.csv" (a plane network), "control.csv"
+        (its known points) or "field-book-blunder.csv" (the same book with one blunder).
 
     Examples
     --------

@@ -1,0 +1,157 @@
+"""Taped sides as a check on a parcel's corners, which by themselves have no redundancy."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from .._core.checks import Array, listing, positive, single
+from .._core.geography import plan_axes
+from .._core.least_squares import sigma0_quantile
+from .._core.point_list import checked_points
+from .._core.statistics import critical_w
+from ..tables import Result, Table, first_rows
+from ..testing import GlobalTest
+
+LIMIT = critical_w(0.001, 1)
+NO_CHECK = (
+    "No side was taped, so there is no redundancy, no global test and no suspect: a wrong corner "
+    "would pass unseen. Tape the sides, and list them in a column 'taped side (m)'."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SideCheck(Result):
+    """The sides computed from the corners, against the taped ones.
+
+    Attributes
+    ----------
+    sides
+        The ids at both ends of each taped side.
+    misclosures, std
+        Computed minus taped, and the standard deviation of that, in m.
+    global_test
+        Of all the misclosures together; None if no side was taped.
+    suspects
+        The ids of the corners whose two sides both fail, at α = 0.001.
+    mended
+        For a suspect, the area in m² when its coordinates are left out and its taped sides place
+        it: at the nearer of the two places that they give. None if they do not meet.
+    findings
+        All that, in words.
+    """
+
+    sides: list[tuple[str, str]]
+    misclosures: Array
+    std: Array
+    global_test: GlobalTest | None
+    suspects: list[str]
+    mended: dict[str, float | None]
+    findings: str
+
+    def tables(self) -> list[Table]:
+        if self.global_test is None:
+            return [Table(["check"], [[self.findings]])]
+        rows = (
+            [*ends, f"{1e3 * gap:+z.0f}", f"{1e3 * std:.0f}", f"{gap / std:+z.1f}"]
+            + ["fails" * int(abs(gap) > LIMIT * std)]
+            for ends, gap, std in zip(self.sides, self.misclosures, self.std, strict=True)
+        )
+        columns = ["from", "to", "computed − taped (mm)", "σ (mm)", "ratio", "verdict"]
+        table = Table(columns, first_rows(rows, len(self.sides)), self.findings)
+        return [table, *self.global_test.tables()]
+
+
+def check_sides(parcel: Any, tape_sigma: float, *, sigma: ArrayLike | None = None) -> SideCheck:
+    """Test a parcel's corners against its taped sides.
+
+    Parameters
+    ----------
+    parcel
+        What `read_parcel` returns. A column "taped side" of its file gives the horizontal length
+        from each corner to the next, in the scale of the coordinates; cells may be empty.
+    tape_sigma
+        The standard deviation of a taped length, in m.
+    sigma
+        As for `parcel_area`.
+
+    Examples
+    --------
+    >>> from geoacc_lib import read_parcel, sample_file
+    >>> check = check_sides(read_parcel(sample_file("parcel-taped.csv")), 0.01)
+    >>> check.global_test.passed, check.suspects
+    (True, [])
+    """
+    tape_sigma = single("tape_sigma", positive("tape_sigma", tape_sigma))
+    taped = getattr(parcel, "sides", None)
+    if taped is None or np.isnan(taped).all():
+        return SideCheck([], np.zeros(0), np.zeros(0), None, [], {}, NO_CHECK)
+    listed = checked_points("parcel", parcel)
+    axes, ids = plan_axes(listed.points), parcel.ids
+    if (errors := listed.errors(sigma, None, axes)) is None:
+        raise ValueError("The corners have no standard deviation. Give sigma=, in m.")
+    corners = (listed.points - listed.points[0]) @ axes.T @ [1, 1j]
+    starts = np.flatnonzero(~np.isnan(taped))
+    ends, count = (starts + 1) % len(ids), len(starts)
+    chords = corners[ends] - corners[starts]
+    misclosures = abs(chords) - taped[starts]
+
+    # A side grows when its end moves along it, and shrinks when its start does.
+    along = np.c_[np.cos(np.angle(chords)), np.sin(np.angle(chords))]
+    columns = np.c_[2 * starts, 2 * starts + 1, 2 * ends, 2 * ends + 1].ravel()
+    entries = np.c_[-along, along].ravel(), (np.arange(count).repeat(4), columns)
+    design = sparse.csr_array(entries, shape=(count, 2 * len(ids)))
+    covariance = design @ sparse.block_diag(errors.blocks) @ design.T
+    covariance = (covariance + tape_sigma**2 * sparse.eye_array(count)).tocsc()
+    sigma0 = float(np.sqrt(misclosures @ spsolve(covariance, misclosures) / count))
+    lower, upper = (sigma0_quantile(chance, count) for chance in (0.025, 0.975))
+
+    std = np.sqrt(covariance.diagonal())
+    fails = np.zeros(len(ids), dtype=bool)
+    fails[starts] = abs(misclosures) > LIMIT * std
+    is_suspect = fails & np.roll(fails, 1)
+    mended = {ids[i]: _area_by_tape(corners, taped, i) for i in np.flatnonzero(is_suspect)}
+    lone = np.flatnonzero(fails & ~is_suspect & ~np.roll(is_suspect, -1))
+    findings = _findings(mended, [(ids[i], ids[(i + 1) % len(ids)]) for i in lone])
+    if unchecked := [ids[i] for i in np.setdiff1d(range(len(ids)), np.r_[starts, ends])]:
+        findings += f" No taped side checks {listing(unchecked)}."
+    sides = [(ids[start], ids[end]) for start, end in zip(starts, ends, strict=True)]
+    test = GlobalTest(sigma0, lower, upper, bool(lower <= sigma0 <= upper))
+    return SideCheck(sides, misclosures, std, test, list(mended), mended, findings)
+
+
+def _area_by_tape(corners: Any, taped: Array, corner: int) -> float | None:
+    """The area with one corner where its two taped sides meet. Corners are north + i·east."""
+    before, after = corners[corner - 1], corners[(corner + 1) % len(corners)]
+    a, b, base = taped[corner - 1], taped[corner], abs(after - before)
+    if not abs(a - b) < base <= a + b:
+        return None
+    foot = (a**2 - b**2 + base**2) / (2 * base)
+    offsets = foot + np.array([1j, -1j]) * np.sqrt(max(a**2 - foot**2, 0))
+    places = before + offsets * (after - before) / base
+    ring = corners.copy()
+    ring[corner] = places[np.argmin(abs(places - corners[corner]))]
+    return float(abs(np.sum(ring.conj() * np.roll(ring, -1)).imag) / 2)
+
+
+def _findings(mended: dict[str, float | None], lone: list[tuple[str, str]]) -> str:
+    sentences = [
+        f"Suspect: corner {name}, as both its sides fail. "
+        + (
+            "Its taped sides do not meet, so they cannot place it."
+            if area is None
+            else f"Without its coordinates, and placed by the tape, the area is {area:.1f} m²."
+        )
+        for name, area in mended.items()
+    ]
+    sentences += [
+        f"Suspects that the data cannot tell apart: corner {start}, corner {end}, and the tape "
+        "between them."
+        for start, end in lone
+    ]
+    if len(sentences) > 3:
+        return "So many sides fail that the sigmas, the unit or the order may be wrong."
+    return " ".join(sentences) or f"No side fails: every ratio is within ±{LIMIT:.2f}."

@@ -1,0 +1,248 @@
+"""The handed-out notebook "Your own data", run on other files as a student would run it."""
+
+import ast
+import csv
+import json
+import warnings
+from functools import cache
+from itertools import takewhile
+from types import SimpleNamespace
+
+import nbformat
+import numpy as np
+import pytest
+import surveys
+from cell_names import is_parameters, statements
+from IPython.core.formatters import DisplayFormatter
+from reading import INPUTS
+from survey_files import book_rows, gama_text, write_table
+
+import geoacc_lib as geo
+from geoacc_lib.publish.handout import handout
+from geoacc_lib.publish.sources import notebook_pages
+from geoacc_lib.teaching import figures, jobs
+
+SECTIONS = {
+    "parcel": "## A parcel's area",
+    "helmert": "## A Helmert transformation",
+    "levelling": "## A levelling network",
+    "network": "## A plane network",
+}
+
+
+@cache
+def cells_of(*wanted):
+    """The opening cells, and those of some jobs."""
+    (page,) = (page for page in notebook_pages() if page.name == "own-data")
+    cells = nbformat.reads(handout(page), as_version=4).cells
+    chosen = list(takewhile(lambda cell: not cell.source.startswith("## "), cells))
+    for job in wanted:
+        start = next(i for i, cell in enumerate(cells) if cell.source.startswith(SECTIONS[job]))
+        chosen += takewhile(lambda cell: not cell.source.startswith("## "), cells[start + 1 :])
+    return chosen
+
+
+@pytest.fixture
+def run(monkeypatch, tmp_path, capsys):
+    """Runs jobs with other parameters. Gives the notebook's names, and all it shows as `page`."""
+    monkeypatch.chdir(tmp_path)
+    shown, formatter = [], DisplayFormatter()
+
+    def display(*things, raw=False):
+        for thing in (thing for thing in things if thing is not None):
+            forms = thing if raw else formatter.format(thing)[0]
+            shown.append(forms.get("text/html", forms["text/plain"]))
+
+    for module in (jobs, figures):
+        monkeypatch.setattr(module, "display", display)
+
+    def run(*wanted, **parameters):
+        shown.clear()
+        names = {}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", geo.SurveyWarning)
+            for cell in cells_of(*wanted):
+                for node in statements(cell):
+                    if isinstance(node, ast.Expr):
+                        display(eval(ast.unparse(node), names))
+                    else:
+                        exec(ast.unparse(node), names)
+                names["display"] = display
+                if is_parameters(cell):
+                    assert set(parameters) <= set(names)
+                    names |= parameters
+        said = " ".join(str(warning.message) for warning in caught) + capsys.readouterr().out
+        return SimpleNamespace(**names, page="\n".join(shown), said=said)
+
+    return run
+
+
+@pytest.fixture
+def edited(tmp_path):
+    def edited(name, *pairs):
+        text = geo.sample_file(name).read_text()
+        for old, new in pairs:
+            assert old in text
+            text = text.replace(old, new)
+        (tmp_path / name).write_text(text)
+        return name
+
+    return edited
+
+
+def test_the_samples_pass_and_nothing_is_written_unasked(run, tmp_path):
+    ran = run(*SECTIONS)
+    assert ran.said == "" and not list(tmp_path.iterdir())
+    assert ran.page.count("<svg") == ran.page.count(">passed<") == 4
+    assert "Suspect" not in ran.page and ">suspect<" not in ran.page
+
+
+def test_a_mistyped_corner_is_named_and_placed_by_the_tape(run, edited):
+    ran = run(
+        "parcel",
+        PARCEL_FILE=edited("parcel-taped.csv", ("6061231.006,584413", "6061213.006,584413")),
+    )
+    assert "Suspect: corner 007" in ran.page and ">failed<" in ran.page and ">suspect<" in ran.page
+    right = geo.parcel_area(geo.read_points(geo.sample_file("parcel.csv")))
+    assert abs(ran.area.area - right.area) > 100
+    assert ran.check.mended["007"] == pytest.approx(right.area, abs=right.std)
+
+
+def test_corners_out_of_order_are_named(run, edited):
+    rows = geo.sample_file("parcel.csv").read_text().splitlines()
+    file = edited("parcel.csv", (f"{rows[2]}\n{rows[3]}", f"{rows[3]}\n{rows[2]}"))
+    with pytest.raises(ValueError, match="from corner 001 to 003 crosses .* corner 007 to 002"):
+        run("parcel", PARCEL_FILE=file)
+
+
+@pytest.mark.parametrize(
+    "name", ["area-with-heights.csv", "parcel.wkt", "featurecollection-a.geojson"]
+)
+def test_a_parcel_without_tapes_says_that_nothing_checks_it(run, name):
+    ran = run("parcel", PARCEL_FILE=INPUTS / name)
+    assert "2880.450" in ran.page and "no redundancy" in ran.page and "0.05 m" in ran.said
+
+
+def test_a_parcel_in_parts_is_drawn(run, tmp_path):
+    square = np.array([[0, 0], [40, 0], [40, 40], [0, 40], [0, 0]]) + 5000
+    parts = [[square.tolist(), (square // 4 + 3760).tolist()], [(square + 90).tolist()]]
+    (tmp_path / "p.json").write_text(json.dumps({"type": "MultiPolygon", "coordinates": parts}))
+    assert "3100.000" in run("parcel", PARCEL_FILE="p.json").page
+
+
+def test_a_wrong_common_point_is_named_and_left_out(run, edited):
+    clean = run("helmert").transformed.points
+    ran = run("helmert", TARGET_FILE=edited("grid.csv", ("585350,715", "585350,915")))
+    assert "(point T4)" in ran.page and ">failed<" in ran.page and ">suspect<" in ran.page
+    assert ran.fit_search.result.left_out == ("T4",)
+    assert (
+        abs(ran.transformed.points - clean).max()
+        < 0.03
+        < abs(ran.fit.transform().points - clean).max()
+    )
+
+
+@pytest.mark.parametrize("name", ["wrong-id-a", "zero-heights-a"])
+def test_other_lists_are_fitted_on_the_plan(run, name):
+    ran = run(
+        "helmert", SOURCE_FILE=INPUTS / f"{name}.csv", TARGET_FILE=INPUTS / f"{name}-target.csv"
+    )
+    assert ran.fit.scale == pytest.approx(1, abs=2e-5) and "A plane fit" in ran.page
+    assert ("no global test" in ran.page) == (len(ran.fit.ids) == 2)
+
+
+def test_a_wrong_line_is_named_and_left_out(run, edited):
+    clean = run("levelling").heights.heights
+    ran = run("levelling", LEVELLING_FILE=edited("levelling.csv", ("-3.2334", "-3.2534")))
+    assert "Suspect: row 8 (BM6 → BM5)" in ran.page and ">suspect<" in ran.page
+    assert ran.height_search.result.heights == pytest.approx(clean, abs=0.001)
+    assert f"{ran.height_search.result.heights['BM5']:.4f}" in ran.page
+
+
+def test_lines_in_series_are_suspects_together(run, tmp_path):
+    (tmp_path / "book.csv").write_text(
+        "Point,BS,FS\nBM1,1.412,\nP,1.903,0.871\nQ,1.1,1.2\nBM1,,2.394"
+    )
+    ran = run("levelling", LEVELLING_FILE="book.csv")
+    assert "cannot tell" in ran.page and ran.height_search.removed == []
+    assert ran.page.count("is the wrong one") == 3
+    assert "100.5410" in ran.page and "100.5910" in ran.page  # P, forwards and backwards
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ("316.4645", "316.4745", "directions[12] 103 → 102"),
+        ("316.4645", "361.4645", "directions[12] 103 → 102"),
+        ("333.399", "333.339", "distances[9] 102 → K3"),
+        ("230.102", "320.102", "distances[1] K1 → 101"),
+    ],
+)
+def test_a_wrong_sight_is_named_and_left_out(run, edited, old, new, named):
+    clean = run("network").network
+    ran = run("network", NETWORK_FILE=edited("field-book.csv", (old, new)))
+    assert f"({named}), with" in ran.page and len(ran.network_search.removed) == 1
+    np.testing.assert_allclose(ran.network_search.result.points, clean.points, rtol=0, atol=0.005)
+
+
+@pytest.mark.parametrize("name", ["net.gkf", "book.xlsx"])
+def test_a_blunder_is_found_in_gama_and_in_a_workbook(run, tmp_path, name):
+    survey = surveys.mesh(np.random.default_rng(1), 3)
+    start, end, length, sigma = survey.distances[7]
+    survey.distances[7] = start, end, length + 0.1, sigma
+    if name == "net.gkf":
+        (tmp_path / name).write_text(gama_text(survey))
+    else:
+        write_table(tmp_path / name, book_rows(survey, "dms"))
+    ran = run("network", NETWORK_FILE=name, CONTROL_FILE=survey.control)
+    assert f"(distances[7] {start} → {end}), with" in ran.page
+
+
+ODD = ["=1+1", "@SUM(A1)", "<b>x</b>", "$a_b$", "*a*|[b](c)", "007", "-B2"]
+
+
+def test_odd_ids_stay_text_on_the_page_and_in_the_saved_files(run, edited, tmp_path):
+    def renamed(name, olds, *more):
+        return edited(name, *more, *zip(olds, ODD, strict=False))
+
+    network = ["K1", "K2", "K3"]
+    ran = run(
+        *SECTIONS,
+        PARCEL_FILE=renamed(
+            "parcel-taped.csv", ["001", "002", "003", "004", "005"], ("584341.0", "584342.0")
+        ),
+        SOURCE_FILE=renamed(
+            "local.csv", ["T1", "T2", "T3", "T4", "T5", "T6"], ("\n104,", "\n=A1,")
+        ),
+        TARGET_FILE=renamed("grid.csv", ["T1", "T2", "T3", "T4", "T5", "T6"], ("069,2", "069,5")),
+        LEVELLING_FILE=renamed("levelling.csv", [f"BM{i + 1}" for i in range(7)], ("5.53", "5.58")),
+        KNOWN_HEIGHTS={ODD[0]: 100.0},
+        NETWORK_FILE=renamed("field-book.csv", network, ("333.399", "333.339")),
+        CONTROL_FILE=renamed("control.csv", network),
+        SAVE_IN="out",
+    )
+    assert "<b>" not in ran.page and ran.page.count("&lt;b&gt;x&lt;/b&gt;</text>") == 4
+    assert ">$a_b$</text>" in ran.page and ran.page.count("Suspect: ") >= 4
+    saved = {file.name: file.read_text("utf-8-sig") for file in (tmp_path / "out").iterdir()}
+    assert len(saved) == 5
+    for text in saved.values():
+        cells = [
+            c for row in csv.reader(text.splitlines(), quoting=csv.QUOTE_NONNUMERIC) for c in row
+        ]
+        assert not [c for c in cells if isinstance(c, str) and c.startswith(tuple("=+-@"))]
+    assert geo.read_points(tmp_path / "out/transformed-points.csv").ids[-1] == "=A1"
+    again = run("levelling", LEVELLING_FILE="levelling.csv", KNOWN_HEIGHTS="out/heights.csv")
+    assert sorted(again.levelling.fixed) == sorted(ODD)
+
+
+def test_saved_results_are_kept_and_read_back_as_control(run, tmp_path):
+    first = run("levelling", "network", SAVE_IN="out")
+    before = {file: file.read_bytes() for file in (tmp_path / "out").iterdir()}
+    second = run(
+        "levelling", "network", SAVE_IN="out",
+        KNOWN_HEIGHTS="out/heights.csv", CONTROL_FILE="out/coordinates.csv",
+    )  # fmt: skip
+    assert second.said.count("Not saved") == 2
+    assert {file: file.read_bytes() for file in (tmp_path / "out").iterdir()} == before
+    assert second.levelling.points == first.heights.heights
+    assert (second.network.points == first.network.points).all()
