@@ -34,7 +34,16 @@ PAPERS = {
             "Parcel areas",
             "Skeivalas and Aleknienė (2004)",
             27,
-            ("square example", "table", "one-side example", *_conclusions(3)),
+            (
+                "line under 4",
+                "slopes",
+                "GPS remark",
+                "square example",
+                "table",
+                "remark on the table",
+                "one-side example",
+                *_conclusions(3),
+            ),
         ),
         Paper(
             "helmert",
