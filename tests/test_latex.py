@@ -115,3 +115,11 @@ def test_a_true_identity_that_sympy_misses_is_not_called_false():
     hidden_zero = (N + sp.Identity(k)).I * N - N * (N + sp.Identity(k)).I
     with pytest.raises(ValueError, match="neither prove nor refute"):
         is_zero(hidden_zero)
+
+
+def test_an_approximate_condition_is_met_where_its_sides_are_equal():
+    latex = r"a + b = 2 a \quad \text{if } b \approx a"
+    assert Model(NAMES, cases=[{b: a}]).satisfies(latex)
+    assert not Model(NAMES).satisfies(r"a = a \quad \text{if } b \approx a")
+    with pytest.raises(ValueError, match="states nothing"):
+        Model(NAMES).satisfies(r"b \approx a")

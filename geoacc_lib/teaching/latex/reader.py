@@ -47,7 +47,8 @@ def read_value(latex: str, names: Names) -> Any:
 def _without_words(items: Items) -> Items:
     """Drop an opening word such as "if", and the brackets round a side condition."""
     if items and str(items[0]).startswith(r"\text{"):
-        items = items[1:]
+        # A condition such as "if a ≈ b" is met by the case in which the two are equal.
+        items = tuple("=" if item == r"\approx" else item for item in items[1:])
     return items[0].items if len(items) == 1 and isinstance(items[0], Group) else items
 
 
