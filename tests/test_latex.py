@@ -123,3 +123,8 @@ def test_an_approximate_condition_is_met_where_its_sides_are_equal():
     assert not Model(NAMES).satisfies(r"a = a \quad \text{if } b \approx a")
     with pytest.raises(ValueError, match="states nothing"):
         Model(NAMES).satisfies(r"b \approx a")
+
+
+def test_the_unit_matrix_is_multiplied_out_beside_a_matrix_of_entries():
+    read = read_value(r"(\mathbf E + \mathbf L)(\mathbf L - 2 \mathbf E)^T", NAMES)
+    assert read == (sp.eye(5) + LOWER) * (LOWER - 2 * sp.eye(5)).T

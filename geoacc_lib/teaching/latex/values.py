@@ -56,6 +56,7 @@ def add(left: Any, right: Any) -> Any:
         if left.shape == (1, 1) and not (right == 0 or right.has(UNIT)):
             return left[0, 0] + right
         right = _sized(right, *left.shape)
+        right = right.as_explicit() if isinstance(left, sp.MatrixBase) else right
     if is_matrix(left) and left.shape != right.shape:
         raise ShapeError(f"A {left.shape} matrix cannot be added to a {right.shape} one.")
     return left + right
