@@ -50,7 +50,16 @@ PAPERS = {
             "Helmert transformations",
             "Skeivalas and Dargis (2006)",
             24,
-            ("example parameters", "table", *_conclusions(2)),
+            (
+                "example parameters",
+                "example cofactors",
+                "example matrix M",
+                "example product",
+                "table",
+                "example covariance",
+                "example correlations",
+                *_conclusions(2),
+            ),
         ),
         Paper(
             "levelling",

@@ -15,6 +15,14 @@ PARAMETER_COFACTORS = (0.143, 0.143, 0.368e-9, 0.368e-9)
 NEW_POINTS = ((30993.640, 21255.800), (30869.460, 21061.820))
 """x and y of the two transformed points in the old system, in m, read from the matrix A."""
 
+DESIGN = (
+    (1, 0, 30993.640, -21255.800),
+    (0, 1, 21255.800, 30993.640),
+    (1, 0, 30869.460, -21061.820),
+    (0, 1, 21061.820, 30869.460),
+)
+"""That matrix A in full, in which each coordinate stands twice."""
+
 POINT_COFACTORS = ("0.658", "0.657")
 """Each point's diagonal entry of A N⁻¹ Aᵀ, the same in x and y. Text keeps the printed digits."""
 
