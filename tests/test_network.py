@@ -369,6 +369,20 @@ def test_wild_approximate_coordinates_give_the_truth_or_a_refusal(kind, hold):
     assert solved
 
 
+def test_a_free_network_that_runs_away_is_refused_in_terms_of_its_points():
+    rng, ran_away = np.random.default_rng(3), 0
+    for _ in range(40):
+        rough = {name: rng.normal(place, 700) for name, place in TOWN.items()}
+        rows = [row for row in survey(TOWN, ["directions"])["directions"] if rng.random() < 0.7]
+        try:
+            with warnings.catch_warnings(action="ignore", category=SurveyWarning):
+                adjust_network(rough, datum=list(TOWN), directions=rows)
+        except ValueError as error:
+            assert any(repr(name) in str(error) for name in TOWN), error
+            ran_away += "still moves" in str(error)
+    assert ran_away
+
+
 def test_a_false_minimum_is_refused():
     points = {"A": (0, 0), "B": (0, 100), "C": (15, 50), "P": (80, 50)}
     rows = survey(points, ["distances"])

@@ -14,6 +14,7 @@ from ._solution import Solution
 
 MAX_ITERATIONS = 50
 CONVERGED = 1e-10  # the last step, as a share of the network's extent
+RUNAWAY = 1e9  # a step so many times the extent does not come back
 SUSPECT = 1e4  # a sight this much less precise than the best observation may be loose
 LARGE = 1000  # with so many unknowns a head start saves time
 
@@ -21,8 +22,8 @@ LARGE = 1000  # with so many unknowns a head start saves time
 def iterate(network: PlaneNetwork, datum: Datum, shifts: Array | None = None) -> Solution:
     """Take steps from the approximate points, plus `shifts`, until the points stay put."""
     shifts = np.zeros(network.approximate.shape) if shifts is None else shifts.copy()
-    size, settled = shifts.size, CONVERGED * np.ptp(network.approximate, axis=0).max()
-    unknown, plan = datum.unknown, None
+    size, extent = shifts.size, np.ptp(network.approximate, axis=0).max()
+    unknown, plan, settled = datum.unknown, None, CONVERGED * extent
     if len(unknown) > LARGE:
         plan = Plan(network.equations(shifts)[0][:, unknown], network.groups[unknown])
         with suppress(UndeterminedError):
@@ -52,6 +53,8 @@ def iterate(network: PlaneNetwork, datum: Datum, shifts: Array | None = None) ->
             points, residuals = network.approximate + shifts, design @ step - misclosures
             orientations = (orientations + step[size:]) % (2 * np.pi)
             return Solution(network, datum, points, orientations, residuals, weighted, factor)
+        if abs(moves).max() > RUNAWAY * extent:
+            break
     raise ValueError(
         f"The adjustment does not converge: after {iteration + 1} steps "
         f"{network.ids[abs(moves).argmax() // 2]!r} still moves by {abs(moves).max():.2g} m. Check "
