@@ -80,6 +80,10 @@ def test_a_random_network_comes_back_in_any_layout(tmp_path, seed):
         "station,target,Hz I (gon),Hz II (gon),HD\nA,B,10.001,209.999,\nA,P,59.998,260.002,50",
         "station,target,face,Hz (deg),HD\nA,B,FL,0,\n,,FR,180,\n,P,FR,225,50\n,,FL,45,50",
         "station,backsight,foresight,angle (deg),distance\nA,B,P,45,50",
+        "at,from,to,angle (deg),distance\nA,B,P,45,50",
+        "station,back,fore,angle (deg),distance\nA,B,P,45,50",
+        "station,target,direction_dms,distance_m,sigma_direction_sec\n"
+        "A,B,0-00-00,100,3\nA,P,45-00-00,50,3",
         "from,to,bearing,length\nA,P,45 00 00,50\nA,B,,100",
         f"Job 7\n{HEAD}\nA,,,\n,B,10,-\n,P,60,\n,P,,50",
         f"{HEAD}\nA,B,10,\nA,P,60,50\nA,P,260,50\nA,B,210,",
@@ -142,6 +146,8 @@ def test_advice_on_columns_gives_the_right_result(read, text, cause):
         (f"{HEAD},prism constant (mm)\nA,B,10,100,-30\nA,P,60,50,0", "may change the result"),
         (f"{HEAD},use\nA,B,10,100,yes\nA,P,60,50,no", "may change the result"),
         (f"{HEAD}\nA,B,10,100,0.2\nA,P,60,50,0.3", "more values|may change the result"),
+        ("station,backsight,target,angle left (deg),HD\nA,B,P,315,50", "is not understood"),
+        ("station target Hz(gon) HD\nA B 0.0 100.0\nP 50.0 50.0", "line 3.*cells are empty"),
         (f"{HEAD},face\nA,B,10,100,I\nA,P,60,50,up", "names no face"),
         (f"{HEAD}\nA,P,10,100\nP,B,60,50", "no set-up has directions to two"),
         (BOOK.replace("A,", "a,").replace("B,", "b,"), "None of the control points"),
@@ -151,8 +157,26 @@ def test_a_faulty_book_is_refused_by_its_cause(read, text, cause):
     refusal(read, text, cause)
 
 
-def test_a_turned_circle_needs_a_set_column(read):
-    refusal(read, f"{BOOK}A,B,110,\nA,P,160,", "line 4.*column 'set'")
+@pytest.mark.parametrize(
+    ("more", "sets"),
+    [
+        ("A,B,110,\nA,P,160,", [1, 1, 2, 2]),
+        ("A,P,60.9,\nA,B,10.9,\nA,B,390,\nA,P,40,", [1, 1, 2, 2, 3, 3]),
+        ("A,P,260,\nA,B,210,\nA,B,110,\nA,P,160,\nA,P,360,\nA,B,310,", [1, 1, 2, 2]),
+    ],
+)
+def test_a_turned_circle_begins_a_new_set_up(read, more, sets):
+    with pytest.warns(SurveyWarning, match="circle is turned in line [46]"):
+        survey = read(BOOK + more)
+    assert [row[4] for row in survey.directions] == sets and place(survey) == P
+
+
+def test_sd_beside_a_distance_is_its_sigma(read):
+    assert read(f"{HEAD},SD (mm)\nA,B,10,100,7\nA,P,60,50,7").distances[0][3] == 0.007
+
+
+def test_one_turned_reading_needs_a_set_column(read):
+    refusal(read, f"{BOOK}A,B,110,\nA,Q,160,30", "line 4.*column 'set'")
     survey = read(f"{HEAD},set\nA,B,10,,1\nA,P,60,50,\nA,B,110,,2\nA,P,160,,")
     assert [row[4] for row in survey.directions] == [1, 1, 2, 2] and place(survey) == P
 

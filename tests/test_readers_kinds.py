@@ -47,6 +47,7 @@ def test_an_unknown_header_is_refused_until_its_columns_are_named():
         ("Matricule;Est;Nord;Altitude;Remarque", "{i};{e};{n};{h};"),
         ("Punto Este Norte Cota Nota", "{i} {e} {n} {h}"),
         ("Punto Este Norte", "{i},{e},{n},{h}"),
+        ("Est Nord", "{i} {e} {n}"),
         ("Este,Norte", "{i},{e},{n}"),
         ("# Punto,Este,Norte", "{i},{e},{n}"),
         ("Точка;Восток;Север", "{i};{e};{n};{h}"),
@@ -100,6 +101,8 @@ def test_following_the_advice_gives_the_right_area(name, cause, expected):
         ("# X is easting\nid,x,y", "{i},{e},{n}", "x is said to be east", 1, 2),
         ("id,x,y,Jednostka", "{i},{n},{e},mm", "suggests mm", 0.001, 2),
         ("id,x,y,z,CRS", "{i},{n},{e},{h},Texas (US Survey Feet)", "usft", 1200 / 3937, 3),
+        ("id,x,y,remark", "{i},{n},{e},US survey feet", "usft", 1200 / 3937, 2),
+        ("id,x,y,unit", "{i},{n},{e},Block", "no unit of length", 1, 2),
         ("Units: feet\nid,x,y,z,sigma", "{i},{n},{e},{h},0.1", "suggests ft", 0.3048, 3),
         ("id,x,y,Rod (ft)", "{i},{n},{e},6.5", "suggests ft", 0.3048, 2),
         ("id,x,y,z,sx,sy", "{i},{n},{e},{h},0.1,0.1", "not for height", 1, 2),
@@ -132,6 +135,8 @@ def test_following_the_advice_gives_the_right_points(tmp_path, header, row, caus
         ("id,x,y,z", "{i},{n},{e},-9999", 1),
         ("", "{i} {n} m {e} m", 1),
         ("id x y", "{i} {n} ft {e} ft", 0.3048),
+        ("id,N ('),E [Intl ft]", "{i},{n},{e}", 0.3048),
+        ("id,x,y,unit", "{i},{n},{e},metros", 1),
         ("id,x,y,Units", "{i},{n},{e},US Survey Feet", 1200 / 3937),
         ("id   x          y\n     ft         ft", "{i}   {n:<9}  {e}", 0.3048),
     ],
@@ -161,11 +166,32 @@ def test_the_sigmas_of_receivers_and_registers():
 
 @pytest.mark.parametrize(
     "names",
-    ["Hz Prec,Vt Prec", "HSDV,VSDV", "CQ 2D,CQ 1D", "σH,σV", "mp,mh", "hAcc,vAcc", "RMS H,RMS V"],
+    [
+        "Hz Prec,Vt Prec",
+        "HSDV,VSDV",
+        "CQ 2D,CQ 1D",
+        "σH,σV",
+        "mp,mh",
+        "hAcc,vAcc",
+        "RMS H,RMS V",
+        "SD H,SD V",
+    ],
 )
 def test_a_horizontal_error_is_shared_by_two_axes(tmp_path, names):
     points = read_points(listed(tmp_path, f"id,N,E,Z,{names}", "{i},{n},{e},{h},0.02,0.03"))
     np.testing.assert_allclose(points.sigma**2, [[2e-4, 2e-4, 9e-4]] * 4)
+
+
+@pytest.mark.parametrize("names", ["h,H", "Height,Elevation", "Ellip Height,Z", "WGS84 Height,Z"])
+def test_of_two_heights_the_ellipsoidal_one_is_left_out(tmp_path, names):
+    points, _ = heard(read_points, listed(tmp_path, f"id,N,E,{names}", "{i},{n},{e},340.1,{h}"))
+    assert (points.points == POINTS).all()
+
+
+@pytest.mark.parametrize("name", ["sxy", "2DRMS"])
+def test_an_error_that_is_not_used_is_named(tmp_path, name):
+    file = listed(tmp_path, f"id,N,E,sx,sy,{name}", "{i},{n},{e},0.02,0.03,0.04")
+    assert f"{name!r} is" in heard(read_points, file)[1]
 
 
 def test_a_position_error_is_not_lent_to_the_heights(tmp_path):
@@ -181,6 +207,9 @@ def test_a_position_error_is_not_lent_to_the_heights(tmp_path):
         ("id x y z\nA 500.5 700.5 9.5\nB 510.5 9.6\nC 520.5 720.5 9.7", "line 3.*number of values"),
         ("Nr punktu X Y Z\nK1 500.5 700.5 9.5", "line 1: the header has 5 words"),
         ("id,x,y,unit\nA,500.5,700.5,yards", "'yards'"),
+        ("id,x,y,Einheit\nA,500.5,700.5,Fuß", "'Fuß'"),
+        ("id,N,E\nA,54 41 11.2,25 16 41.1", "latitude.*QGIS"),
+        ("id,N,E\nA,54.11N,25.11E", "latitude.*QGIS"),
         ("id,x (m),y (m)\nA,500.5 ft,700.5", "heading says m"),
         ("id,x,y\nA,500.5 ft,700.5 ft\nB,510.5,710.5", "line 3.*other rows have one"),
         ("id,B,L\nA,54.1234,25.1234", "latitude.*QGIS"),

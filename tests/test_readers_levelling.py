@@ -46,6 +46,8 @@ def test_an_unknown_header_keeps_its_millimetres():
     [
         PRINTED_BOOK,
         "Station BS IS FS\nTBM 1.412 - -\nP1 - 1.655 -\nCP1 1.903 - 0.871\nTBM - - 2.442",
+        "Sta,BS,HI,IS,FS,Elev\nTBM,,,,,100\n,1.412,101.412,,,\nP1,,,1.655,,99.757\n"
+        "CP1,,,,0.871,100.541\n,1.903,102.444,,,\nTBM,,,,2.442,100",
         "Punkt;R [mm];Z [mm];V [mm]\nTBM;1412;;\nP1;;1655;\nCP1;1903;;871\nTBM;;;2442",
         "Point,FS,IS,BS\nTBM,,,1.412\nP1,,1.655,\nCP1,0.871,,\n,,,1.903\nTBM,2.442,,\nΣ,3.313,,3.315",
     ],
@@ -89,6 +91,9 @@ def test_weights(tmp_path, text, metres):
         "From,To,Rise,Fall,km\nA,B,0.5,,1\nB,C,,-0.25,1\nTotal,,0.5,-0.25,2",
         "from, to, dh, km\nA, B, 0.5, 1\nB, C, -0.25, 1",
         "Levelling from A to C\nfrom to Height difference km\nA B 0.5 1\nB C -0.25 1",
+        "From,To,Fore run,Back run,Diff,km\nA,B,0.501,-0.499,2,1\nB,C,-0.25,0.25,0,1",
+        "From,To,Run I,Run II,km\nA,B,0.501,-0.499,1\nB,C,-0.25,0.25,1",
+        "From,To,dh,dh2,km\nA,B,0.501,-0.499,1\nB,C,-0.25,0.25,1",
         "From,To,Rise,km\nA,B,0.5,1\nB,C,-0.25,1",
     ],
 )
@@ -117,6 +122,8 @@ def test_following_the_advice(tmp_path, text, cause):
     [
         ("A,B,0.5,0.001", "assumed to be from, to, dh, sigma"),
         ("from,to,forward,back,mean\nA,B,0.5,-0.5,0.6", "not the mean of the runs"),
+        ("from,to,dh,BS,FS\nA,B,0.5,1.4,0.8", "not BS − FS in line 2"),
+        ("Point,BS,IS,FS\nA,1.4,,\nB,,-1.2,\nC,,,0.9", "inverted staff"),
         ("from,to,forward,back\nA,B,0.5,-0.6", "runs differ"),
         ("from,to,dh,Correction (mm)\nA,B,0.5,2", "'Correction (mm)' is not understood"),
     ],
@@ -130,6 +137,9 @@ def test_warnings(tmp_path, text, said):
     [
         ("from,to,dh,sigma", "no data follows the header"),
         ("From,To,Ida,Vuelta,Diff\nA,B,1.2345,-1.2341,0.4", "'Diff' may not be"),
+        ("From,To,Outward,Vuelta,Diff\nA,B,1.2345,-1.2341,0.4", "none of .* means 'dh'"),
+        ("From,To,+,-\nA,B,0.918,\nB,C,,0.406", "may be a header"),
+        ("Sta,BS,FS\nA,+1.4,\nB,+1.9,-0.8\nC,,-2.4", "every foresight is negative"),
         ("From,To,Rise,Baja\nA,B,0.9,0\nB,C,0,0.4", "'Rise' may not be"),
         ("From,To,Rise,Fall\nA,B,0.9,0.4", "line 2.*a rise too"),
         ("from,to,forward,back\nA,B,2.5,-2.5\nB,C,0.7,0.7", "line 3.*sign"),
@@ -142,7 +152,7 @@ def test_warnings(tmp_path, text, said):
 )
 def test_refusals(tmp_path, text, cause):
     with pytest.raises(ValueError, match=cause):
-        read_levelling(saved(tmp_path, text))
+        heard(read_levelling, saved(tmp_path, text))
 
 
 def test_a_comma_before_a_space_is_no_part_of_a_name(tmp_path):

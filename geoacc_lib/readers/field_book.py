@@ -9,7 +9,7 @@ import numpy as np
 from .._core.checks import Array, listing
 from .field_book_angles import SIGMA_SIZES, UNIT_WORDS, read_angles, read_sigmas, stated_unit
 from .field_book_columns import LENGTHS, TURNS, find_columns
-from .field_book_sets import Sight, join_faces, read_faces, read_set_ups
+from .field_book_sets import Sight, join_faces, read_faces, read_set_ups, split_turned
 from .headings import METRES
 from .numbers import is_blank, metres
 from .sheet import Sheet
@@ -37,7 +37,10 @@ class FieldBook:
             h.text for i, h in enumerate(sheet.headings) if h.text and i not in used.values()
         ]:
             self.notes.append(f"Not used: {listing(unused, 20)}.")
-        self.sights = join_faces(sheet, self._read_sights(), self.notes)
+        sights = self._read_sights()
+        if not self.found.keys() & {"set", "round"}:
+            split_turned(sheet, sights)
+        self.sights = join_faces(sheet, sights, self.notes)
         self._check_sets()
 
     def _settle_roles(self) -> None:

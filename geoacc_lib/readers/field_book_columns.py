@@ -6,7 +6,7 @@ from .._core.checks import listing
 from .headings import DH, NUMBERING, POINT, REMARK, SIGMA, UNITS, Heading, read_heading
 from .numbers import is_blank
 from .sheet import MATTERS, Sheet
-from .text import is_number
+from .text import DMS, SPACES, WIDE_SPACES, has_fraction, is_number
 
 _ID = f"{POINT}?{NUMBERING}?"
 _SEEN = "(observed|measured|mean)?"
@@ -35,14 +35,15 @@ _TURNS, _LENGTHS = f"{DIRECTION}|{ANGLE}|az(imuth)?", f"{DISTANCE}|{HORIZONTAL}|
 ROLES = {
     "station": "(from|at|stn|sta|st|(occupied|instrument|inst)?station|occ(upied)?"
     f"|stand(point|punkt)|von|stotis|nuo|stajaliste|stanica|od){_ID}",
-    "target": "(to|target|tgt|sighted|observed|foresight|fs|ziel|nach|taikinys|iki|vizura|do)"
+    "target": "(to|target|tgt|sighted|observed|fore(sight)?|fs|ziel|nach|taikinys|iki|vizura|do)"
     + _ID,
     "point": f"{POINT}{NUMBERING}?|id",
     "backsight": f"(backsight|bs|back){_ID}",
     "set": f"(set|setup|occupation|satz){NUMBERING}?",
     "round": f"(round|series|arc|girus|ruozas){NUMBERING}?",
     "face": "face|f|lage|fernrohrlage|polozaj",
-    "direction": f"{_FIRST}?({DIRECTION}){_FIRST}?|({ANGLE}){_FIRST}|face(1|i|left)|fl",
+    "direction": f"{_FIRST}?({DIRECTION}){_FIRST}?|face(1|i|left)|fl"
+    f"|(?!.*angleleft)({ANGLE}){_FIRST}",  # An angle left runs the other way.
     "angle": ANGLE,
     "direction 2": f"({DIRECTION}|{ANGLE}){_SECOND}|face(2|ii|right)|fr|{_SECOND}({DIRECTION})",
     "azimuth": "(grid)?(az|azimuth?|bearing)|wcb",
@@ -59,7 +60,7 @@ ROLES = {
     # Heights of instrument and target do not enter a horizontal distance.
     "remark": f"{REMARK}|{NUMBERING}|#|row|line|obs|observer|weather|h[irt]|[irt]h|i"
     "|(instrument|inst|target|prism|reflector|signal)(height|ht|h)"
-    "|(height|ht)(of)?(instrument|target|prism|reflector)",
+    "|(instrumenten|reflektor|ziel|prismen)hohe|(height|ht)(of)?(instrument|target|prism|reflector)",
 }
 TURNS = ("direction", "angle", "direction 2", "azimuth")
 LENGTHS = ("horizontal distance", "slope distance", "distance")
@@ -77,6 +78,13 @@ def find_columns(sheet: Sheet) -> dict[str, int]:
     if "point" in roles:  # the target beside a station, and the station beside a target
         end = "station" if "target" in roles and "station" not in roles else "target"
         sheet.headings = [h._replace(role=end) if h.role == "point" else h for h in sheet.headings]
+    stations = {sheet.headings[i].text.casefold(): i for i in sheet.columns_of("station")}
+    if len(stations) == 2 and "from" in stations and "angle" in roles:  # at, from, to
+        sheet.recast(stations["from"], "backsight")
+    for i in sheet.columns_of("slope distance"):  # SD is also a standard deviation
+        is_small = all(re.match(r"0?[.,]|$", cell) for cell in sheet.cells(i))
+        if "zenith" not in roles and (is_small or sheet.headings[i].unit == "mm"):
+            sheet.recast(i, "sigma")
     numeric = sheet.unknown_numbers()
     for i, (text, role, _) in enumerate(sheet.headings):
         cells = [cell for cell in sheet.cells(i) if not is_blank(cell)]
@@ -97,6 +105,10 @@ def find_columns(sheet: Sheet) -> dict[str, int]:
         if not role and not cells:
             sheet.headings[i] = Heading("", None, None)
     found = sheet.find(["station", "target"])
+    for row in sheet.rows if sheet.delimiter in (SPACES, WIDE_SPACES) else ():
+        target = row.at(found["target"])
+        if len(row.cells) < len(sheet.headings) and (has_fraction(target) or DMS.fullmatch(target)):
+            raise sheet.error(row, "spaces do not show which cells are empty. Write '-' in each.")
     return {r: i for r, i in found.items() if not all(map(is_blank, sheet.cells(i)))}
 
 
@@ -106,7 +118,9 @@ def join_parts(sheet: Sheet) -> None:
         three = sheet.headings[i : i + 3]
         first, *rest = (part.fullmatch(h.text) for part, h in zip(_PARTS, three, strict=True))
         role = sheet.headings[i].role
-        if all(rest) and (first or role in (*TURNS, "zenith")):
+        # "distance (m)" and "sigma (sec)" end as minutes and seconds do, but begin differently.
+        is_one_angle = all(rest) and len({part[1] for part in rest if part}) == 1
+        if is_one_angle and (first or role in (*TURNS, "zenith")):
             if first:
                 role = read_heading(first[1], ROLES).role if first[1] else "angle"
             blank = Heading("", "remark", None)

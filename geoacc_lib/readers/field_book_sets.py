@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from .._core.checks import listing
 from .numbers import is_blank
@@ -64,6 +65,34 @@ def read_set_ups(sheet: Sheet, found: dict[str, int]) -> list[tuple[str, int]]:
             numbers[key] = counts[station]
         set_ups.append((station, numbers[key]))
     return set_ups
+
+
+def split_turned(sheet: Sheet, sights: list[Sight]) -> None:
+    """Begin a new set-up where two targets are read again, both turned by one amount."""
+    numbers = Counter({sight.station: sight.set_up for sight in sights})
+    lines = []
+    for (station, number), group in groupby(sights, lambda sight: (sight.station, sight.set_up)):
+        own, first = list(group), dict[str, float]()
+        for i, sight in enumerate(own):
+            following = next((s for s in own[i : i + 3] if s.target != sight.target), None)
+            one, other = (
+                s.direction - first.get(s.target, math.nan) if s and not s.backsight else math.nan
+                for s in (sight, following)
+            )
+            # Half a circle away is the other face, and no new set-up.
+            is_turned = abs(math.remainder(one, math.pi)) > 3 * FACES_AGREE
+            if is_turned and abs(math.remainder(one - other, math.pi)) < FACES_AGREE:
+                numbers[station] += 1
+                number, first = numbers[station], {}
+                lines.append(sight.row.line)
+            sight.set_up = number
+            if not math.isnan(sight.direction):
+                first.setdefault(sight.target, sight.direction)
+    if lines:
+        sheet.warn(
+            f"the circle is turned in line {listing(lines)}, so a new set-up is taken to begin "
+            "there. To confirm or change this, number the set-ups in a column 'set'."
+        )
 
 
 def read_faces(sheet: Sheet, column: int) -> list[int]:

@@ -8,6 +8,7 @@ from .headings import UNIT_NAMES, Heading, read_heading
 from .text import SPACES, UNIT, Row, has_fraction, is_number, is_record, is_value
 
 FRACTION = re.compile(r"(?<![\d.,])\d+[.,]\d+(?![.\d])|\d\.\d+,\d+\.\d")
+EAST_FIRST = re.compile(r"(?i)\b(l?ea?st|o?[oø]st|rechts).*\b(no+r|hoch)|\by\b.*\bx\b|\be\b.*\bn\b")
 PROSE = re.compile(r"(?i)\b(of|the|for|at|by|on|with|from \S+ to)\b|\w: ")
 
 
@@ -73,7 +74,7 @@ def looks_like_header(row: Row, data: list[Row], delimiter: str) -> bool:
     if row.is_comment:
         fits = delimiter != SPACES and len(row.cells) == len(data[0].cells) > 2
         return fits and not re.search(r"\d", text) and not PROSE.search(text)
-    if len(cells) == width or re.search(r"(?i)\beast.*\bnorth|\by\b.*\bx\b|\be\b.*\bn\b", text):
+    if len(cells) == width or EAST_FIRST.search(text):
         return True
     if len(cells) == 1:
         # A header may have a delimiter of its own. A title has spaces, and mixed capitals.

@@ -7,12 +7,12 @@ from typing import NamedTuple
 METRES = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "ft": 0.3048, "usft": 1200 / 3937}
 UNIT_NAMES = {
     "usft": r"us ?(survey )?f(ee|oo)?t|ft ?us|sft",
-    "ft": r"i?ft|feet|foot",
+    "ft": r"ift|(int(l|ernational)? )?(ft|feet|foot)",
     "mm": r"mm|millimet(re|er)s?",
     "cm": r"cm|centimet(re|er)s?",
     "dm": r"dm",
     "km": r"km|kilomet(re|er)s?",
-    "m": r"m|met(re|er)s?",
+    "m": r"m|met(re|er|ro)s?|metr(ai|i|y)|metara?|м",
     "gon": r"gons?|grads?",
     "mgon": r"mgon",
     "cc": r"cc",
@@ -32,7 +32,7 @@ SIGMA = (
 NORTH = "[xy]?(north(ing)?|nord(wert)?|hoch(wert)?|siaure|sj?ever)[xy]?|n|x"
 EAST = "[xy]?(east(ing)?|ost(wert)?|rechts(wert)?|rytai|istok)[xy]?|e|y"
 UP = (
-    "(ortho(metric)?|normal|ellips(oid(al)?)?|ell)?(height|hgt|ht|elev(ation)?|h)[hz]?|z|up?"
+    "(ortho(metric)?|normal|ellips(oid(al)?)?|ell(ip)?|wgs84)?(height|hgt|ht|elev(ation)?|h)[hz]?|z|up?"
     "|level|rl|alt(itude)?"
 )
 PLANE = "p|posn?|position(al)?|point|hz|hor(iz(ontal)?)?|lateral|plan(e|ar|imetric)?|2d|lage"
@@ -65,7 +65,8 @@ POINT_ROLES = {
         }.items()
     },
     # The error of a position as a whole: m_p² = σ_x² + σ_y², and likewise in space.
-    "sigma plane": f"{SIGMA}({PLANE})|({PLANE}){SIGMA}|drms|punktlagefehler",
+    # 2DRMS may be that error or twice it, and so stays unknown.
+    "sigma plane": f"{SIGMA}({PLANE})|(?!2drms)({PLANE}){SIGMA}|drms|punktlagefehler",
     "sigma space": f"{SIGMA}(3d|space)|(3d|spatial){SIGMA}",
     "degrees": "(?!lateral)(lat(itude)?|lon(g(itude)?)?|lng|φ|λ|phi|lambda|platuma|ilguma).{0,7}"
     "|b|l",
@@ -111,6 +112,7 @@ def _read(text: str, roles: dict[str, str]) -> Heading:
 
     letters = unicodedata.normalize("NFKD", re.sub("(?<=[a-z])(?=[A-Z])", " ", text)).casefold()
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = re.sub(r"[(\[]['′’][)\]]$", " ft", plain)
     words = " ".join(re.findall(r"[^\W_]+", plain)) or plain
     for unit, pattern in UNIT_NAMES.items():
         if found := re.fullmatch(rf"(?:(.*?) )??(?:in )?(?:{pattern})", words):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array
+from .._core.checks import Array, listing
 from .numbers import has_unit, is_blank, metres
 from .sheet import TOTALS, Sheet
 
@@ -37,6 +37,17 @@ def staff_readings(sheet: Sheet, found: dict[str, int], decimal: str | None) -> 
         why = "which is more than a staff is long. Correct it"
         why += "." if has_unit(sheet, column) else f", or if the readings are in mm give {in_mm}."
         sheet.require(column, ~(np.abs(values[role]) > LONGEST_STAFF), why)
+    if (values["foresight"] < 0).any() and not (
+        (values["foresight"] > 0).any() or (values["backsight"] < 0).any()
+    ):
+        raise ValueError(
+            f"{sheet.name}: every foresight is negative, and no backsight is. If the minus only "
+            "says that it is subtracted, remove it. If the staff was upside down, list the lines "
+            "as from, to and dh."
+        )
+    if inverted := np.flatnonzero((np.array([*values.values()]) < 0).any(axis=0)).tolist():
+        lines = listing(sheet.rows[i].line for i in inverted)
+        sheet.warn(f"the negative reading in line {lines} is taken as that of an inverted staff.")
     return values
 
 
@@ -114,7 +125,7 @@ def book_lines(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Line
                     "foresight between them. Put the last sight of each set-up under foresight.",
                 )
             # A change point may take two rows, and be named in the first only.
-            if i and names[i].startswith("(line") and has_fore[i - 1] and not has_fore[i]:
+            if i and names[i].startswith("(line") and not (has_between[i - 1] or has_fore[i]):
                 names[i] = names[i - 1]
             setup = i
     if not ends or (setup is not None and setup not in starts[-1:]):

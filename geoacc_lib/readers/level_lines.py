@@ -9,7 +9,7 @@ from .headings import DH, LENGTH, LEVELLING_ROLES, NUMBERING, POINT, REMARK, UNI
 from .level_book import READINGS, Lines, rises, sight_lengths, staff_readings
 from .numbers import metres
 from .sheet import Sheet
-from .text import SPACES, WIDE_SPACES, is_value
+from .text import SPACES, WIDE_SPACES, has_fraction, is_value
 
 BACKSIGHT, FORESIGHT = "(bs|backsight|ruckblick)", "(fs|fore?sight|vorblick)"
 ROLES = LEVELLING_ROLES | {
@@ -18,10 +18,11 @@ ROLES = LEVELLING_ROLES | {
     **{
         role: f"({DH})?({word})(run)?({DH})?"
         for role, word in {
-            "forward": "forwards?|fwd|out(ward)?|hin(weg|messung)?|pirmyn|naprij?ed",
-            "back": "back(wards?)?|bwd|return|reverse|ruck(weg|messung)?|atgal|na[zt]r?a[dg]",
-            "run 1": "run1|1|first",
-            "run 2": "run2|2|second",
+            "forward": "forwards?|forerun|fwd|out(ward)?|hin(weg|messung)?|pirmyn|naprij?ed",
+            "back": "back(wards?)?|bwd|inward|return|reverse|ruck(weg|messung)?"
+            "|atgal|na[zt]r?a[dg]",
+            "run 1": "run[1i]|1|first",
+            "run 2": "run(2|ii)|2|second",
             "mean": "mean|average|avg|mittel(wert)?|vidurkis|sredina",
         }.items()
     },
@@ -45,6 +46,7 @@ FORMS = [
     ["back", "foresight"],
     ["forward", "back"],
 ]
+RUNS = [("forward", "back"), ("run 1", "run 2")]
 # In m. Two runs, or a mean and its runs, that differ by more than this are worth a warning.
 RUNS_AGREE, MEAN_AGREES = 0.05, 0.001
 
@@ -73,14 +75,15 @@ def settle_roles(sheet: Sheet) -> None:
     if has("backsight") and not has("to"):
         for i in named("from", "is.{0,3}"):
             sheet.recast(i, "intermediate")
-    is_given_twice = has("forward", "back") or has("run 1", "run 2") or has("mean")
+    is_given_twice = any(map(has, ("forward", "back", "run 1", "run 2", "mean")))
     for i in named("dh", "h|diff(erence)?.{0,3}"):
         if is_given_twice or len(sheet.columns_of("dh")) > 1 or has("backsight"):
             sheet.recast(i, "remark")
         elif len(sheet.unknown_numbers()) > 1:
             _require_alone(sheet, i)
-    if has("back", "dh") and not has("forward"):
-        sheet.recast(sheet.columns_of("dh")[0], "forward")
+    for first, second in RUNS:
+        if has(second, "dh") and not has(first):
+            sheet.recast(sheet.columns_of("dh")[0], first)
     for i in named("length", "d(mm)?"):
         if is_given_twice and sheet.headings[i].unit == "mm":
             sheet.recast(i, "remark")
@@ -128,12 +131,20 @@ def listed_lines(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Li
     """The lines of a file that names both ends of each."""
     rows, runs = [*range(len(sheet.rows))], None
     stated = next((found[role] for role in ("mean", "dh") if role in found), None)
-    pairs = [("forward", "back"), ("run 1", "run 2"), ("backsight", "foresight"), ("rise", "fall")]
+    pairs = [*RUNS, ("backsight", "foresight"), ("rise", "fall")]
     pair = next((pair for pair in pairs if set(pair) <= set(found)), None)
-    if pair in pairs[:2]:
+    if pair in RUNS:
         dh, runs = _mean_of_runs(sheet, found[pair[0]], found[pair[1]], stated, decimal)
     elif stated is not None:
         dh = metres(sheet, [stated], decimal)[0]
+        if pair == ("backsight", "foresight") and all(
+            has_fraction(sheet.rows[0].at(found[role])) for role in pair
+        ):
+            back, fore = metres(sheet, [found[role] for role in pair], decimal, blanks=True)
+            if differ := [
+                sheet.rows[i].line for i in np.flatnonzero(abs(back - fore - dh) > 0.002)
+            ]:
+                sheet.warn(f"dh, which is used, is not BS − FS in line {listing(differ)}.")
     elif pair == ("backsight", "foresight"):
         read = staff_readings(sheet, found, decimal)
         dh = read["backsight"] - read["foresight"]

@@ -20,7 +20,7 @@ MEASURED = (
 )
 WEIGHTS = ("length", "sigma", "sigma north", "sigma height", "sigma plane")
 BLANK = re.compile(r"(?i)|[-–—?]+|#?n/?a|nan|<?null>?|none")
-OTHER_LENGTHS = re.compile(r"(?i)^(yd|yard|in\b|inch|chain|link|mile|deg)|f(oo|ee)?t")
+OTHER_LENGTHS = re.compile(r"(?i)^(yd|yard|in\b|inch|chain|link|mile)|f(oo|ee)?t")
 US_FEET = re.compile(r"(?i)\b(ft ?us|us[ _-]?(survey[ _])?f(oo|ee)?t|foot_us|sft)\b")
 FEET = re.compile(r"(?i)(?<!\d )\b(i?ft|feet|foot(?=[\])\"]|$))\b")
 
@@ -124,8 +124,17 @@ def stated_units(sheet: Sheet, column: int) -> list[str | None]:
     if unit is None and "unit" in roles and (role in MEASURED or "sigma" in str(role)):
         beside = sheet.cells(roles.index("unit"))
         meaning = {cell: unit_in(cell) for cell in set(beside)}
-        why = f"which is none of {listing(METRES)}. Convert the values, and write their unit."
-        good = [meaning[cell] in METRES or not OTHER_LENGTHS.search(cell) for cell in beside]
+        skip = sheet.advice({roles.index("unit"): None})
+        why = (
+            f"which is none of {listing(METRES)}. Write one of those, converting the values if "
+            f"need be. If it is no unit of length, give {skip}."
+        )
+        # A column headed "unit" may also hold labels, which differ from row to row.
+        is_one_word = len(meaning.keys() - {""}) == 1 and re.fullmatch(r"\D{2,}|'", max(meaning))
+        good = [
+            meaning[cell] or is_blank(cell) or not (is_one_word or OTHER_LENGTHS.search(cell))
+            for cell in beside
+        ]
         sheet.require(roles.index("unit"), good, why)
         own = [mine or meaning[cell] for mine, cell in zip(own, beside, strict=True)]
     if unit is not None:
@@ -172,8 +181,8 @@ def _other_unit(sheet: Sheet, units: dict[int, list[str | None]]) -> tuple[str, 
     # A column that speaks of a unit in every row, such as the name of the coordinate system.
     for i in range(max(len(row.cells) for row in sheet.rows)):
         role = sheet.headings[i].role if i < len(sheet.headings) else None
-        if role is None:
-            cells = dict.fromkeys(filter(None, sheet.cells(i)))
+        cells = dict.fromkeys(filter(None, sheet.cells(i)))
+        if role is None or (role == "remark" and all(cell[3:] for cell in cells)):  # FT is a code
             is_uniform = len(cells) == 1 or not any(c.isalpha() and c != c.lower() for c in cells)
             if is_uniform and all(
                 cell in METRES or US_FEET.search(cell) or FEET.search(cell) for cell in cells

@@ -82,11 +82,11 @@ def settle_roles(sheet: Sheet) -> None:
     texts = [re.sub(r"[\W_]", "", heading.text).casefold() for heading in sheet.headings]
     if len(sheet.columns_of("north")) == 2 and texts[0] == "n":
         sheet.recast(0, "number")
-    # A receiver exports the ellipsoidal height beside the one that surveyors use.
     for role in ("height", "sigma height"):
-        if len(both := sheet.columns_of(role)) == 2:
-            for i in [i for i in both if re.search("(?<![a-z])ell|ellip", texts[i])][:1]:
-                sheet.recast(i, "remark")
+        _drop_ellipsoidal(sheet, role, texts)
+    for i in sheet.columns_of("sigma"):
+        if texts[i].startswith("sdv") and any(text.startswith("sdh") for text in texts):
+            sheet.recast(i, "sigma height")
     # H stands for horizontal beside a vertical sigma, and where HRMS is the only sigma.
     sigmas = [i for i, h in enumerate(sheet.headings) if str(h.role).startswith("sigma")]
     for i in sheet.columns_of("sigma height"):
@@ -94,10 +94,29 @@ def settle_roles(sheet: Sheet) -> None:
         leads = bool(re.match("h(?!eight|gt|t)", texts[i]))
         has_twin = len(sheet.columns_of("sigma height")) == 2
         is_h = leads or {"h", "H"} & set(words) or re.search("(?<!eig)h[mc]*$", texts[i])
-        if (is_h and has_twin) or (leads and sigmas == [i]):
+        is_alone = sigmas == [i] and (leads or not sheet.columns_of("height"))
+        if is_h and (has_twin or is_alone):
             sheet.recast(i, "sigma plane")
     _check_x_is_north(sheet, texts)
     _choose_ids(sheet)
+
+
+def _drop_ellipsoidal(sheet: Sheet, role: str, texts: list[str]) -> None:
+    """A receiver exports the ellipsoidal height beside the one that surveyors use."""
+    if len(both := sheet.columns_of(role)) != 2:
+        return
+    if stated := [i for i in both if re.search("(?<![a-z])ell|ellip|wgs", texts[i])]:
+        sheet.recast(stated[0], "remark")
+    elif role == "height":
+        names = [sheet.headings[i].text for i in both]
+        usual = [bool(re.search(r"(?i:elev|ortho|normal)|^H\b", name)) for name in names]
+        if sum(usual) == 1:
+            kept, other = both if usual[0] else both[::-1]
+            sheet.recast(other, "remark")
+            sheet.warn(
+                f"the height is taken from {names[usual.index(True)]!r}. For the other one give "
+                f"{sheet.advice({kept: None, other: 'height'})}."
+            )
 
 
 def _check_x_is_north(sheet: Sheet, texts: list[str]) -> None:
@@ -177,6 +196,9 @@ def sigma_roles(sheet: Sheet, found: dict[str, int], points: Array) -> list[str]
     for axis in axes:
         choices = [f"sigma {axis}", "sigma plane" * (axis != "height"), "sigma", "sigma space"]
         roles.append(next((role for role in choices if role in found), ""))
+    if "sigma" in found and "sigma" not in roles:
+        text = sheet.headings[found["sigma"]].text
+        sheet.warn(f"{text!r} is left out, and the errors of the axes are taken as independent.")
     if roles == ["sigma plane", "sigma plane", ""]:
         sheet.warn("the position error says nothing of the heights, so they are left out.")
         return roles[:2]

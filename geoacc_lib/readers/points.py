@@ -1,5 +1,6 @@
 """A list of coordinates."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -13,9 +14,11 @@ from .formats import FROM_DEGREES
 from .numbers import has_unit, metres
 from .point_columns import ROLES, settle_roles, sigma_roles, usual_order
 from .sheet import Sheet
+from .text import DMS
 
 # What programs write for a height that was not measured.
 NO_HEIGHT = (-999, -9999, -99999, -999999, -999.999, -9999.999, -99999.999)
+DEGREES = re.compile(r"°|^\d{1,3}[-.,: ][-\d.,: ]+[NSEW]$|^[NSEW] ?\d{1,3}[-.,: ]\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +145,8 @@ def read_points(
 
 def _coordinates(sheet: Sheet, axes: dict[str, int], decimal: str | None) -> Array:
     for column in (axes["north"], axes["east"]):
-        if "°" in sheet.rows[0].at(column) or sheet.headings[column].unit in ("deg", "dms"):
+        first, unit = sheet.rows[0].at(column), sheet.headings[column].unit
+        if DEGREES.search(first) or DMS.fullmatch(first) or unit in ("deg", "dms"):
             raise _degrees(sheet, column, "")
     points = np.column_stack(metres(sheet, [*axes.values()], decimal, blanks=True))
     for column, values in zip(axes.values(), points.T[:2], strict=False):

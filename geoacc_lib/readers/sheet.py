@@ -177,7 +177,8 @@ class Sheet:
         odd_one_out = self.delimiter in (",", SPACES) and 2 * sum(fractions) < len(fractions)
         for row, fraction in zip(self.rows, fractions, strict=True):
             too_long = any(row.cells[width:]) or len(row.cells) > max(width, shortest)
-            if (too_long and is_value(row.at(last + 1))) or (fraction and odd_one_out):
+            is_pushed = fraction and odd_one_out and all(row.cells[:last])
+            if is_pushed or (too_long and is_value(row.at(last + 1))):
                 raise self.error(
                     row,
                     f"{listing(row.filled())} has more values than expected. Put quotation marks "

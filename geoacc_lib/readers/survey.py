@@ -17,6 +17,7 @@ from .levelling import read_levelling
 from .sheet import Sheet
 from .survey_control import known_heights, known_places, observed_control
 from .survey_network import Survey, observed_points, tied_lines
+from .text import has_fraction
 
 __all__ = ["Survey", "read_survey"]
 
@@ -162,7 +163,8 @@ def _field_book_sheet(
     roles = {heading.role for heading in table.headings}
     if roles & set(TURNS) or {"zenith", "slope distance"} <= roles:
         return table
-    is_levelled = roles & {"dh", "backsight"} or (table.unknown_numbers() and not is_expected)
+    has_staff = any(has_fraction(c) for i in table.columns_of("backsight") for c in table.cells(i))
+    is_levelled = "dh" in roles or has_staff or (table.unknown_numbers() and not is_expected)
     return table if (is_expected or roles & set(LENGTHS)) and not is_levelled else None
 
 

@@ -147,9 +147,11 @@ class FileTable:
             raise self.error(
                 row, f"{text!r} looks like data, mistyped or out of place. Correct it. {AS_TITLE}"
             )
-        if not (self.headings or is_named) and lines_above.looks_like_header(
-            row, self.rows, self.delimiter
-        ):
+        if self.headings or is_named:
+            return
+        known = [h for h in self.read(row.cells[:200]) if h.role not in (None, "remark")]
+        is_partly_known = len(known) > 1 and self.delimiter != SPACES and not row.is_comment
+        if is_partly_known or lines_above.looks_like_header(row, self.rows, self.delimiter):
             raise self.error(
                 row,
                 f"{listing(row.filled())} may be a header, but no names in it are known to mean "
