@@ -66,7 +66,13 @@ PAPERS = {
             "Levelling with systematic errors",
             "Skeivalas (2007a)",
             15,
-            _conclusions(2),
+            (
+                "derivatives",
+                "remark on normal heights",
+                "remark on the number of parameters",
+                "remark on testing",
+                *_conclusions(2),
+            ),
         ),
         Paper(
             "tolerance",
