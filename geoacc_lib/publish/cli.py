@@ -1,11 +1,15 @@
 """The `geoacc` command. Each action imports its own tools, so that --help answers at once."""
 
 import argparse
+import csv
 import io
 import sys
 from pathlib import Path
 
+from ..course import TOPICS
 from ..papers import PAPERS
+from ..tables import csv_cell
+from .staleness import warn_if_stale
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -27,7 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="geoacc", description="A teaching book on the accuracy of geodetic results."
     )
-    commands = parser.add_subparsers(required=True, metavar="{book,lab,verify}")
+    commands = parser.add_subparsers(required=True, metavar="{book,lab,verify,assign,mark}")
 
     book = commands.add_parser("book", help="build the book and serve it on this computer")
     book.add_argument(
@@ -66,7 +70,46 @@ def _parser() -> argparse.ArgumentParser:
     form.add_argument("--json", action="store_true", help="print a JSON list of the verdicts")
     form.add_argument("--errata", action="store_true", help="print the faults alone, as Markdown")
     verify.set_defaults(action=_verify)
+    _add_course(commands)
     return parser
+
+
+def _add_course(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    assign = commands.add_parser("assign", help="write graded work with each student's own numbers")
+    assign.add_argument(
+        "roster", type=Path, metavar="ROSTER", help="a CSV or .xlsx table with id and perhaps name"
+    )
+    assign.add_argument(
+        "--topic",
+        action="extend",
+        nargs="+",
+        metavar="NAME",
+        help=f"any of {', '.join(TOPICS)}, or single problems such as area-2 (default: those "
+        "already in DIR, or else all)",
+    )
+    assign.add_argument(
+        "--out",
+        type=Path,
+        default=Path("geoacc-assignment"),
+        metavar="DIR",
+        help="where students/ and key.json go (default: %(default)s); run again to add a student",
+    )
+    assign.add_argument("--encoding", metavar="NAME", help="the list's code page, such as cp1250")
+    assign.add_argument("--sheet", metavar="NAME", help="the workbook's sheet that has the list")
+    assign.set_defaults(action=_assign)
+
+    mark = commands.add_parser("mark", help="print a CSV of marks; no student's code is run")
+    mark.add_argument(
+        "folder", type=Path, metavar="FOLDER", help="the notebooks handed in: a folder or a .zip"
+    )
+    mark.add_argument("--key", type=Path, required=True, help="the key.json that assign wrote")
+    mark.add_argument(
+        "--feedback", type=Path, metavar="DIR", help="write each student's feedback there"
+    )
+    mark.add_argument(
+        "--csv", type=Path, metavar="FILE", help="also save the marks in a new file, fit for Excel"
+    )
+    mark.set_defaults(action=_mark)
 
 
 def _paper_or_notebook(text: str) -> str | Path:
@@ -85,6 +128,7 @@ def _book(options: argparse.Namespace) -> int:
     from .pdf import build_pdf
     from .serve import serve
 
+    warn_if_stale()
     folder = options.out or Path("geoacc-draft" if options.only else "geoacc-site")
     if options.pdf:
         print(f"The printable book is {build_pdf(folder)}")
@@ -99,6 +143,7 @@ def _book(options: argparse.Namespace) -> int:
 def _lab(options: argparse.Namespace) -> int:
     from .lab import copy_notebooks, open_lab
 
+    warn_if_stale()
     copy_notebooks(options.folder)
     return 0 if options.no_open else open_lab(options.folder)
 
@@ -110,3 +155,34 @@ def _verify(options: argparse.Namespace) -> int:
     if isinstance(options.paper, Path):
         return verify_notebook(options.paper, form)
     return verify_chapters([options.paper] if options.paper else list(PAPERS), form)
+
+
+def _assign(options: argparse.Namespace) -> int:
+    from ..course.assign import assign
+    from ..course.roster import read_roster
+
+    roster = read_roster(options.roster, options.encoding, options.sheet)
+    print(*assign(roster, options.topic, options.out), sep="\n")
+    return 0
+
+
+def _mark(options: argparse.Namespace) -> int:
+    from ..course.feedback import write_feedback
+    from ..course.key import read_key
+    from ..course.mark import mark, marks_table, report
+
+    key = read_key(options.key)
+    outcomes, strays = mark(options.folder, key)
+    table = marks_table(key, outcomes)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A code page would spoil the names in a file that the output is sent to.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    writer = csv.writer(sys.stdout, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    writer.writerows(map(csv_cell, row) for row in [table.columns, *table.rows])
+    sys.stdout.flush()
+    print(*report(outcomes, strays), sep="\n", file=sys.stderr)
+    if options.feedback:
+        print(*write_feedback(key, outcomes, options.feedback), sep="\n", file=sys.stderr)
+    if options.csv:
+        table.to_csv(options.csv)
+    return 0

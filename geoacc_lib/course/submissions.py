@@ -1,0 +1,161 @@
+"""Finds the notebooks in what a learning platform returns, and whose they are. Nothing is run."""
+
+import io
+import json
+import os
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from .key import CODE, FORMAT, Key
+
+MAX_BYTES = 50_000_000
+# A platform's archive may hold a student's own.
+MAX_ARCHIVE_DEPTH = 2
+NOTEBOOK_START = re.compile(rb'\s*\{\s*"(cells|metadata|nbformat)')
+
+Opener = Callable[[], IO[bytes]]
+
+
+@dataclass
+class Submission:
+    """One file. `fault` says why it cannot be marked, and `others` whose cells it holds too."""
+
+    path: str
+    student: str | None = None
+    cells: list[str] = field(default_factory=list)
+    fault: str = ""
+    others: list[str] = field(default_factory=list)
+
+
+def find_submissions(folder: Path, key: Key) -> Iterator[Submission]:
+    """Every file in a folder or zip archive, at any depth, but for what systems leave there."""
+    if not folder.exists():
+        raise ValueError(f"{folder} does not exist. Give the folder that holds the notebooks.")
+    reader = _Reader(key)
+    if not folder.is_dir():
+        yield from reader.read(folder.name, partial(_open, folder))
+        return
+    errors: list[OSError] = []
+    found = [
+        Path(top, f) for top, _, files in os.walk(folder, onerror=errors.append) for f in files
+    ]
+    for error in errors:
+        yield Submission(error.filename, fault=f"cannot be opened ({error.strerror})")
+    for path in sorted(found):
+        if path.is_file() and not _is_litter(name := path.relative_to(folder).as_posix()):
+            yield from reader.read(name, partial(_open, path))
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
+def _is_litter(name: str) -> bool:
+    *folders, file = name.replace("\\", "/").split("/")
+    is_hidden = file.startswith("._") or file.lower() in (".ds_store", "thumbs.db", "desktop.ini")
+    return is_hidden or not {".ipynb_checkpoints", "__MACOSX", ".git"}.isdisjoint(folders)
+
+
+class _Reader:
+    def __init__(self, key: Key) -> None:
+        self.students = key["students"]
+        self.by_code = {entry["code"]: student for student, entry in self.students.items()}
+
+    def read(self, name: str, opener: Opener, depth: int = 0) -> Iterator[Submission]:
+        try:
+            with opener() as file:
+                start = file.read(200)
+                if start.startswith(b"PK\x03\x04") and name.lower().endswith((".zip", ".ipynb")):
+                    yield from self._archive(name, file, start, depth)
+                    return
+                # Without its zeros and its mark, the start of UTF-16 reads as ASCII.
+                plain = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+                if ".ipynb" in PurePosixPath(name.lower()).name or NOTEBOOK_START.match(plain):
+                    yield self._notebook(name, start + file.read(MAX_BYTES))
+                elif FORMAT.encode() not in plain:
+                    yield self._faulty(name, "is not a notebook (.ipynb)")
+        except Exception as error:  # A damaged archive can fail anywhere in zipfile or zlib.
+            yield self._faulty(name, f"cannot be opened ({error})")
+
+    def _archive(
+        self, name: str, file: IO[bytes], start: bytes, depth: int
+    ) -> Iterator[Submission]:
+        """Read the members where they are, so that no path in an archive is ever written to."""
+        if depth:
+            content = start + file.read(MAX_BYTES)
+            if depth >= MAX_ARCHIVE_DEPTH or len(content) > MAX_BYTES:
+                yield self._faulty(name, "is too large or too deeply packed. Unpack it")
+                return
+            file = io.BytesIO(content)
+        with zipfile.ZipFile(file) as archive:
+            for member in archive.infolist():
+                inner = f"{name}/{member.filename}"
+                if member.is_dir() or _is_litter(inner):
+                    continue
+                # Only these two methods let zipfile stop at a limit.
+                is_plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+                if is_plain and not member.flag_bits & 1:
+                    yield from self.read(inner, partial(archive.open, member), depth + 1)
+                else:
+                    yield self._faulty(inner, "has a password or a rare compression. Unpack it")
+
+    def _notebook(self, name: str, content: bytes) -> Submission:
+        if len(content) > MAX_BYTES:
+            advice = "Clear its outputs in Jupyter, and save it"
+            return self._faulty(name, f"is over {MAX_BYTES / 1e6:g} MB. {advice}", content)
+        try:
+            notebook = json.loads(_decoded(content))
+            sources = [(c["cell_type"], "".join(c.get("source") or "")) for c in notebook["cells"]]
+        except (ValueError, RecursionError, KeyError, TypeError, AttributeError):
+            why = "is damaged, or not a notebook" if content.strip() else "is empty"
+            return self._faulty(name, why, content)
+        # Code comes last, because the last value given to an answer is the one that counts.
+        cells = [text for _, text in sorted(sources, key=lambda cell: cell[0] == "code")]
+        stamped = "\n".join([str(notebook.get("metadata")), *(text for _, text in sources)])
+        codes = list(dict.fromkeys(re.findall(CODE, stamped)))
+        owners = [self.by_code[code] for code in codes if code in self.by_code]
+        owners = owners or self._by_data(cells) or ([] if codes else self._by_name(name))
+        if owners:
+            return Submission(name, owners[0], cells, others=owners[1:])
+        if codes:
+            return Submission(name, fault="belongs to another assignment, or to another key")
+        return Submission(name, fault="has no sheet code or data of a student in the key")
+
+    def _faulty(self, name: str, fault: str, content: bytes = b"") -> Submission:
+        codes = re.findall(CODE.encode(), content)
+        owners = [self.by_code[code] for code in map(bytes.decode, codes) if code in self.by_code]
+        return Submission(name, next(iter(owners or self._by_name(name)), None), fault=fault)
+
+    def _by_data(self, cells: list[str]) -> list[str]:
+        text = bare("\n".join(cells))
+        counts = {
+            student: sum(bare(data) in text for data in entry["data"].values())
+            for student, entry in self.students.items()
+        }
+        best = max(counts.values())
+        most = [student for student, count in counts.items() if count and count == best]
+        return most if len(most) == 1 else []
+
+    def _by_name(self, name: str) -> list[str]:
+        """The last resort: a file that still has the name under which it was handed out."""
+        file = PurePosixPath(name).name
+        return [student for student, entry in self.students.items() if entry["file"] == file]
+
+
+def _decoded(content: bytes) -> str:
+    """An editor may have saved it in a code page, which spoils a unit at worst."""
+    return content.decode(json.detect_encoding(content), "replace")
+
+
+def bare(code: str) -> str:
+    """Code without its comments and layout.
+
+    >>> bare("A = [  # m\\n    (1, 2),\\n]")
+    'A=[(12)]'
+    """
+    return re.sub(r"""#.*|[\s,"']""", "", code)

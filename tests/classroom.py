@@ -1,0 +1,58 @@
+"""A lecturer and students for the tests of graded work, who use the command and its files alone."""
+
+import csv
+import io
+import json
+import re
+
+import course_solutions
+
+from geoacc_lib.course.problem import read_data
+from geoacc_lib.publish.cli import main
+
+ROSTER = "id,name\n007,Student Š\ns2,Student B\ns3,Student C\n"
+
+
+def assign(folder, roster=ROSTER, *options):
+    (folder / "class.csv").write_text(roster, encoding="utf-8")
+    return main(["assign", str(folder / "class.csv"), "--out", str(folder / "work"), *options])
+
+
+def mark(capsys, folder, key, *options):
+    """The rows of marks by id, and the messages."""
+    capsys.readouterr()
+    assert main(["mark", str(folder), "--key", str(key), *map(str, options)]) == 0
+    out, err = capsys.readouterr()
+    return {row["id"]: row for row in csv.DictReader(io.StringIO(out))}, err
+
+
+def load(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def save(notebook, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(notebook), encoding="utf-8")
+
+
+def tagged(notebook, tag):
+    return [cell for cell in notebook["cells"] if tag in cell["metadata"].get("tags", ())]
+
+
+def solved(path, **written):
+    """A notebook answered from its own data, to the decimals it asks for, but for `written`."""
+    notebook = load(path)
+    for data, answers in zip(tagged(notebook, "data"), tagged(notebook, "answers"), strict=True):
+        first, *lines = answers["source"]
+        solution = getattr(course_solutions, lines[0].split()[0][:-1])
+        values = solution(*read_data("".join(data["source"])).values())
+        for i, (line, value) in enumerate(zip(lines, values, strict=True)):
+            decimals = re.search(r"to (\d) decimal", line)
+            text = f"{value:.{decimals[1]}f}" if decimals else f'"{value}"'
+            lines[i] = line.replace("None", written.get(line.split()[0], text))
+        answers["source"] = [first, *lines]
+    return notebook
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

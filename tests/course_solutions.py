@@ -1,0 +1,301 @@
+"""Each graded problem solved again from its statement, without geoacc_lib and by another route.
+
+Covariances come from differentiating a whole computation numerically, blunders from leaving out
+each observation in turn, and risks from quadrature.
+"""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+SECOND, GON = np.pi / 648_000, np.pi / 200
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(120)
+
+
+def jacobian(function, values, step=1e-3):
+    values = np.asarray(values, float).ravel()
+    steps = np.eye(len(values)) * step
+    columns = [
+        np.subtract(function(values + s), function(values - s)) / (2 * s.sum()) for s in steps
+    ]
+    return np.array(columns).T
+
+
+def spread(function, values, sigmas, step=1e-3):
+    return np.linalg.norm(jacobian(function, values, step) * sigmas, axis=-1)
+
+
+def solve(design, values, sigmas):
+    """The estimates, their covariance, and the weighted sum of squared residuals."""
+    sigmas = np.broadcast_to(sigmas, len(values))
+    inverse = np.linalg.pinv(design / sigmas[:, None], rcond=1e-9)
+    estimates = inverse @ (values / sigmas)
+    return estimates, inverse @ inverse.T, np.sum(((design @ estimates - values) / sigmas) ** 2)
+
+
+def worst(design, values, sigmas, size=1):
+    """The group of rows whose own unknowns explain the most, and the solution with them."""
+    extras = np.split(np.eye(len(values)), len(values) // size, axis=1)
+    fits = [solve(np.hstack([design, extra]), values, sigmas) for extra in extras]
+    best, second = np.argsort([fit[2] for fit in fits])[:2]
+    # Well posed: no other choice comes close, and what is left is sound.
+    assert fits[second][2] - fits[best][2] > 5 and fits[best][2] < 2.6 * len(values)
+    return best, fits[best]
+
+
+def shoelace(flat):
+    x, y = (np.reshape(flat, (-1, 2)) - np.reshape(flat, (-1, 2))[0]).T
+    return abs(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def array(points):
+    return np.array(list(points.values()), float)
+
+
+def levelling(lines, fixed):
+    """The names of the unknown heights, the design matrix, the reduced values and the sigmas."""
+    names = [name for name in "ABCDEFG" if name not in fixed]
+    design = np.array([[(n == b) - (n == a) for n in names] for a, b, _, _ in lines], float)
+    values = np.array([dh - fixed.get(b, 0) + fixed.get(a, 0) for a, b, dh, _ in lines])
+    return names, design, values, np.array([line[3] for line in lines])
+
+
+def similarity(points):
+    return np.vstack([[[1, 0, x, -y], [0, 1, y, x]] for x, y in points])
+
+
+def good_and_accepted(t, k, limit):
+    """With σφ = 1, the integral over good work of its chance to pass."""
+    error = t * NODES
+    passes = ndtr((limit - error) * k) - ndtr((-limit - error) * k)
+    return t * WEIGHTS @ (np.exp(-(error**2) / 2) / np.sqrt(2 * np.pi) * passes)
+
+
+def within(z):
+    return 2 * ndtr(z) - 1
+
+
+def primer_1(sigmas, rho, azimuth):
+    sx, sy = sigmas
+
+    def along(a):
+        return np.sqrt(
+            (sx * np.cos(a)) ** 2 + (sy * np.sin(a)) ** 2 + rho * sx * sy * np.sin(2 * a)
+        )
+
+    turns = np.linspace(0, np.pi, 36_001)
+    sizes = along(turns)
+    return sizes.max(), np.degrees(turns[sizes.argmax()]), along(np.radians(azimuth))
+
+
+def primer_2(sides, angle, mm, seconds, rho):
+    def gap(v):
+        return abs(v[0] - v[1] * np.exp(1j * np.radians(v[2])))
+
+    g = 1e3 * jacobian(gap, [*sides, angle]) * [mm / 1e3, mm / 1e3, seconds / 3600]
+    shared = np.array([[1, rho, 0], [rho, 1, 0], [0, 0, 1]])
+    return gap([*sides, angle]), np.linalg.norm(g), np.sqrt(g @ shared @ g)
+
+
+def primer_3(rows):
+    lengths, mm = np.transpose(rows)
+    mean, covariance, squares = solve(np.ones((4, 1)), lengths, mm / 1e3)
+    return mean[0], 1e3 * covariance[0, 0] ** 0.5, np.sqrt(squares / 3)
+
+
+def primer_4(rows):
+    known, measured, mm = np.transpose(rows)
+    (slope, constant), covariance = np.polyfit(known, measured, 1, w=1e3 / mm, cov="unscaled")
+    return 1e3 * constant, 1e6 * (slope - 1), 1e6 * covariance[0, 0] ** 0.5
+
+
+def testing_1(rows):
+    heights, mm = np.transpose(rows)
+    others, covariance, _ = solve(np.ones((2, 1)), 1e3 * heights[1:], mm[1:])
+    sigma = np.sqrt(covariance[0, 0] + mm[0] ** 2)  # of the first line against the other two
+    return (mm[0] / sigma) ** 2, (others[0] - 1e3 * heights[0]) / sigma, 4.13 * sigma
+
+
+def testing_2(rows):
+    azimuths, mm = np.transpose(rows)
+    targets = 1e6 * np.exp(1j * np.radians(azimuths))
+    design = jacobian(lambda p: abs(targets - complex(*p)), [0, 0], 1.0)
+    extra = [solve(np.column_stack([design, e]), np.zeros(5), mm)[1][2, 2] for e in np.eye(5)]
+    row = np.argmin(mm**2 / extra)
+    mdb = 4.13 * extra[row] ** 0.5
+    return mm[row] ** 2 / extra[row], mdb, np.hypot(*solve(design, mdb * np.eye(5)[row], mm)[0])
+
+
+def testing_3(height, lines):
+    names, *system = levelling(lines, {"A": height})
+    row, (x, _, _) = worst(*system)
+    return "-".join(lines[row][:2]), 1e3 * x[-1], x[names.index("E")]
+
+
+def testing_4(control, rough, distances, directions, mm, mgon):
+    def misfit(x):
+        at = {n: complex(*p) for n, p in (control | {"P": x[:2], "Q": x[2:4]}).items()}
+        zero = {"P": x[4], "Q": x[5]}
+        turns = [(at[b] - at[a]) * np.exp(-1j * (zero[a] + g * GON)) for a, b, g in directions]
+        return np.array([abs(at[b] - at[a]) - s for a, b, s in distances] + [*np.angle(turns)])
+
+    zeros = [
+        np.angle(complex(*control[b]) - complex(*rough[a])) - g * GON for a, b, g in directions[::5]
+    ]
+    x, sigmas = np.r_[rough["P"], rough["Q"], zeros], np.repeat([mm, mgon * GON], [9, 10]) / 1e3
+    for _ in range(2):
+        x -= solve(jacobian(misfit, x), misfit(x), sigmas)[0]
+    row, (step, _, _) = worst(jacobian(misfit, x), -misfit(x), sigmas)
+    design = np.delete(jacobian(misfit, x + step[:6]), row, axis=0)
+    covariance = solve(design, np.zeros(18), np.delete(sigmas, row))[1]
+    major = np.linalg.eigvalsh(covariance[:2, :2])[1] ** 0.5
+    return "-".join(distances[row][:2]), 1e3 * step[-1], 1e3 * major
+
+
+def area_1(corners, mm, allowed):
+    sides = np.linalg.norm(array(corners) - np.roll(array(corners), 1, axis=0), axis=1)
+    half, per_metre = sides.sum() / 2, np.linalg.norm(sides) / 2
+    return np.sqrt(half * np.prod(half - sides)), per_metre * mm / 1e3, 1e3 * allowed / per_metre
+
+
+def area_2(corners, sigmas):
+    def areas(flat):
+        return [shoelace(flat.reshape(6, 2)[rows]) for rows in ([0, 1, 2, 3], [3, 4, 5, 0])]
+
+    first, second = jacobian(areas, array(corners)) * np.repeat(array(sigmas), 2)
+    norm = np.linalg.norm
+    return norm(first), norm(first + second), first @ second / norm(first) / norm(second)
+
+
+def area_3(corners, sigma, reach):
+    g = sigma * jacobian(shoelace, corners).reshape(-1, 2)
+    pairs = [(i, j) for i in range(len(g)) for j in range(len(g))]
+    terms = [
+        g[i] @ g[j] * np.exp(-np.hypot(*np.subtract(corners[i], corners[j])) / reach)
+        for i, j in pairs
+    ]
+    return shoelace(corners), np.linalg.norm(g), np.sqrt(sum(terms))
+
+
+def area_4(legs, seconds, mm):
+    def walk(flat):
+        here, backsight, corners = 0, -1, []
+        for angle, distance in flat.reshape(-1, 2):
+            ahead = backsight * np.exp(1j * np.radians(angle))
+            here, backsight = here + distance * ahead, -ahead
+            corners += [here.real, here.imag]
+        return np.array(corners)
+
+    sigmas, corners = np.tile([seconds / 3600, mm / 1e3], 5), walk(np.ravel(legs))
+    whole = spread(lambda flat: shoelace(walk(flat)), legs, sigmas)
+    return shoelace(corners), whole, spread(shoelace, corners, spread(walk, legs, sigmas))
+
+
+def helmert_1(epsilon, sigmas):
+    factor = complex(*epsilon)
+    sigma = spread(lambda p: (factor * complex(*p)).real, [0, 0], sigmas)
+    return 1e6 * (abs(factor) - 1), np.angle(factor) / GON % 400, sigma
+
+
+def helmert_2(old, new, shaft, sigmas):
+    def shaft_x(flat):
+        source, target, (point,) = np.split(flat[::2] + 1j * flat[1::2], [5, 10])
+        arms = source - source.mean()
+        factor = np.vdot(arms, target - target.mean()) / np.vdot(arms, arms)
+        return (target.mean() + factor * (point - source.mean())).real
+
+    values = np.r_[array(old).ravel(), array(new).ravel(), shaft]
+    g = jacobian(shaft_x, values) * np.repeat([*sigmas, sigmas[0]], [10, 10, 2])
+    return shaft_x(values), np.linalg.norm(g[:20]), np.linalg.norm(g)
+
+
+def helmert_3(old, new, mm):
+    design = similarity(array(old) - array(old).mean(axis=0))
+    row, (x, _, _) = worst(design, array(new).ravel(), mm / 1e3, size=2)
+    return list(old)[row], 1e3 * np.hypot(*x[4:]), 1e6 * (np.hypot(*x[2:4]) - 1)
+
+
+def helmert_4(old, new, mm):
+    blocks = [[[0, -z, y, x], [z, 0, -x, y], [-y, x, 0, z]] for x, y, z in array(old) / 1e6]
+    design = np.hstack([np.tile(np.eye(3), (6, 1)), np.vstack(blocks)])
+    x, covariance, _ = solve(design, (array(new) - array(old)).ravel(), mm / 1e3)
+    return x[5] / 1e6 / SECOND, x[6], covariance[0, 0] ** 0.5
+
+
+def levelling_1(ends, rises, km, per_km):
+    # The scale multiplies the true rises here, and the measured ones in the key.
+    def scale(h):
+        return h.sum() / (ends["B"] - ends["A"]) - 1
+
+    s, sigma = scale(np.array(rises)), spread(scale, rises, per_km * np.sqrt(km) / 1e3)
+    return 1e6 * s, 1e6 * sigma, ends["A"] + rises[0] / (1 + s)
+
+
+def levelling_2(height, first, second):
+    names, design, values, sigmas = levelling(first + second, {"A": height})
+    x, covariance, _ = solve(np.column_stack([design, np.arange(12) >= 8]), values, sigmas)
+    return 1e3 * x[-1], 1e3 * covariance[-1, -1] ** 0.5, x[names.index("E")]
+
+
+def levelling_3(fixed, lines):
+    # With one height fixed the scale is no unknown: it shows in the other fixed height.
+    names, *system = levelling(lines, {"A": fixed["A"]})
+    row, (x, _, _) = worst(*system)
+    scale = (x[names.index("B")] - fixed["B"]) / (fixed["B"] - fixed["A"])
+    return "-".join(lines[row][:2]), 1e3 * x[-1], 1e6 * scale
+
+
+def tolerance_1(count, angle, azimuth, t, percent):
+    def misclosure(angle, azimuth):
+        return np.linalg.norm([angle] * count + [azimuth] * 2)
+
+    perfect = misclosure(angle, 0)
+    needed = brentq(lambda a: misclosure(angle, a) / perfect - 1 - percent / 100, 0, 100)
+    return perfect / misclosure(0, azimuth), t * misclosure(angle, azimuth), needed
+
+
+def tolerance_2(line, mark, rho, t):
+    difference = np.array([1, -1])
+    k = line / np.sqrt(difference @ (mark**2 * np.array([[1, rho], [rho, 1]])) @ difference)
+    both = good_and_accepted(t, k, t * np.hypot(1, 1 / k))
+    return k, 100 * (within(t) - both), 100 * (within(t) - both) / (1 - within(t))
+
+
+def tolerance_3(sigma, t, jobs, repeats):
+    k = brentq(lambda k: within(t) - good_and_accepted(t, k, t) - repeats / jobs, 0.3, 30)
+    return k, sigma / k, jobs * (within(t / np.hypot(1, 1 / k)) - good_and_accepted(t, k, t))
+
+
+def datum_1(sigmas):
+    a, b, c = array(sigmas) ** 2
+    return np.sqrt(c + (a + b) / 4), np.sqrt(9 * c + a + b) / 4, np.sqrt(a + c)
+
+
+def datum_2(state, lines):
+    _, *system = levelling(lines, {"A": 0})
+    x, covariance, _ = solve(*system)
+    g = np.array([-1 / 3, -1 / 3, 0, 0, 0, 1])  # G above the mean of A, B and C
+    sigmas = 1e3 * np.sqrt([g @ covariance @ g, covariance[5, 5]])
+    return g @ x + array(state).mean(), *sigmas
+
+
+def datum_3(state, rough, distances, mm):
+    starts, ends = np.array([["ABCDEF".index(n) for n in row[:2]] for row in distances]).T
+
+    def misfit(x):
+        at = x[::2] + 1j * x[1::2]
+        return abs(at[ends] - at[starts]) - [row[2] for row in distances]
+
+    def fitted_e(x):
+        at, common = x[::2] + 1j * x[1::2], array(state) @ [1, 1j]
+        turn = np.vdot(at[:3] - at[:3].mean(), common - common.mean())
+        e = common.mean() + turn / abs(turn) * (at[4] - at[:3].mean())
+        return [e.real, e.imag]
+
+    x = array(state | rough).ravel()
+    for _ in range(3):
+        left, values, right = np.linalg.svd(jacobian(misfit, x), full_matrices=False)
+        inverse = right[:9].T / values[:9] @ left[:, :9].T
+        x -= inverse @ misfit(x)
+    own = np.linalg.norm(jacobian(fitted_e, x) @ inverse)
+    return fitted_e(x)[0], mm * own, mm * np.linalg.norm(inverse[8:10])
