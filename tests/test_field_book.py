@@ -80,6 +80,7 @@ def test_a_random_network_comes_back_in_any_layout(tmp_path, seed):
         "station,target,Hz I (gon),Hz II (gon),HD\nA,B,10.001,209.999,\nA,P,59.998,260.002,50",
         "station,target,face,Hz (deg),HD\nA,B,FL,0,\n,,FR,180,\n,P,FR,225,50\n,,FL,45,50",
         "station,backsight,foresight,angle (deg),distance\nA,B,P,45,50",
+        "station;target;Hz (gon);HD\nA;B;10.0000;100.000\nA;P;60.0000;50.000",
         "at,from,to,angle (deg),distance\nA,B,P,45,50",
         "station,back,fore,angle (deg),distance\nA,B,P,45,50",
         "station,target,direction_dms,distance_m,sigma_direction_sec\n"

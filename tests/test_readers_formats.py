@@ -171,6 +171,7 @@ def test_random_parcels_read_back(tmp_path, seed):
         shapely.force_3d(shape, 12).wkt.lower(),
         f'WKT,lot\n"{shape.wkt}",12',
         shapely.to_geojson(shape),
+        f"// exported\n```json\n{shapely.to_geojson(shape)}\n```",
         json.dumps({"type": "FeatureCollection", "features": [feature]}, indent=1),
     ]:
         assert shapely.geometry.shape(read_parcel(saved(tmp_path, text))).equals_exact(shape, 1e-8)

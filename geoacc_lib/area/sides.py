@@ -113,7 +113,7 @@ def check_sides(parcel: Any, tape_sigma: float, *, sigma: ArrayLike | None = Non
     fails = np.zeros(len(ids), dtype=bool)
     fails[starts] = abs(misclosures) > LIMIT * std
     is_suspect = fails & np.roll(fails, 1)
-    mended = {ids[i]: _area_by_tape(corners, taped, i) for i in is_suspect.nonzero()[0]}
+    mended = {ids[i]: _area_by_tape(corners, taped, i) for i, own in enumerate(is_suspect) if own}
     lone = np.flatnonzero(fails & ~is_suspect & ~np.roll(is_suspect, -1))
     findings = _findings(mended, [(ids[i], ids[(i + 1) % len(ids)]) for i in lone])
     if unchecked := [ids[i] for i in np.setdiff1d(range(len(ids)), np.r_[starts, ends])]:

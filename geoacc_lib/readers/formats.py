@@ -31,6 +31,7 @@ WKT = (
     r'(?i)\A\s*"?(SRID=\d+;\s*)?[a-z]*(polygon|string|point|collection)[ zm]*'
     r"(EMPTY|\([\s(]*([-+.\d]+ |[a-z]+ ?\())|polygon[ zm]*\(\s*\("
 )
+NOTE = re.compile(r"(?m)^[ \t]*(```|//|#).*")  # a comment or a code fence round JSON
 XML = r"\A\s*<[?!a-zA-Z][^>]*>\s*<"
 TEXT = [
     (XML + r".*?\bkml\b", "KML, in latitude and longitude", FROM_GIS),
@@ -82,7 +83,7 @@ def file_format(path: str | PathLike[str], encoding: str | None = None) -> str:
     start = re.sub("\r\n?", "\n", decode(file, encoding)[0][:20_000].lstrip("\ufeff"))
     if re.match(r"(?s)\s*(<.*)?<(\w+:)?gama-", start):
         return "gama"
-    if re.match(r'\s*(\{\s*["\'}]|\[\s*[\[{])', start):
+    if re.match(r'\s*(\{\s*["\'}]|\[\s*[\[{])', NOTE.sub("", start)):
         return "geojson"
     if re.search(WKT, start):
         return "wkt"

@@ -18,7 +18,12 @@ MEASURED = (
     *("north", "east", "height", "dh", "rise", "fall", "forward", "back", "run 1", "run 2"),
     *("backsight", "intermediate", "foresight"),
 )
-WEIGHTS = ("length", "sigma", "sigma north", "sigma height", "sigma plane")
+NUMERIC = (
+    *MEASURED,
+    *("length", "sigma", "sigma north", "sigma height", "sigma plane", "taped side"),
+    *("direction", "angle", "azimuth", "zenith"),
+    *("distance", "horizontal distance", "slope distance"),
+)
 BLANK = re.compile(r"(?i)|[-–—?]+|#?n/?a|nan|<?null>?|none")
 OTHER_LENGTHS = re.compile(r"(?i)^(yd|yard|in\b|inch|chain|link|mile)|f(oo|ee)?t")
 US_FEET = re.compile(r"(?i)\b(ft ?us|us[ _-]?(survey[ _])?f(oo|ee)?t|foot_us|sft)\b")
@@ -92,7 +97,7 @@ def _decimal_mark(sheet: Sheet, texts: dict[int, list[str]]) -> str:
     """The mark that some number proves, as 0,5 does; failing that, the delimiter's usual."""
     asked = (cell for row in zip(*texts.values(), strict=True) for cell in row)
     # The file's other measurements may show what these columns leave open.
-    known = [i for i, h in enumerate(sheet.headings) if h.role in MEASURED or h.role in WEIGHTS]
+    known = [i for i, h in enumerate(sheet.headings) if h.role in NUMERIC]
     others = (c for i in known for c in sheet.cells(i) if not isinstance(c, Stored))
     cells = chain(asked, others)
     fits = ([mark for mark in ".," if NUMBER[mark].fullmatch(cell)] for cell in cells)

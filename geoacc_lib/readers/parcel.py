@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._core.checks import coordinates, listing, warn
-from .formats import file_format
+from .formats import NOTE, file_format
 from .points import read_points
 from .text import decode
 
@@ -59,7 +59,9 @@ def read_parcel(
         raise ValueError(f"{file.name} is no table. Leave decimal=, columns= and sheet= out.")
     text = decode(file, encoding)[0].lstrip("\ufeff").rstrip("\x1a\0")
     try:
-        content: Any = json.loads(text) if kind == "geojson" else _from_wkt(file.name, text)
+        content = (
+            json.loads(NOTE.sub("", text)) if kind == "geojson" else _from_wkt(file.name, text)
+        )
         if isinstance(content, list) and content and isinstance(content[0], list):
             return coordinates(file.name, content, (2, 3))
         return _choose(file.name, _geometries(content, None, []), feature)
