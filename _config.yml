@@ -56,7 +56,7 @@ sphinx:
       papersize: a4paper
       extraclassoptions: oneside,openany
       preamble: |
-        \usepackage{adjustbox}
+        \usepackage{adjustbox,needspace}
         \renewenvironment{sphinxVerbatimOutput}{\par\colorlet{VerbatimBorderColor}{white}}{\par}
         \AtBeginDocument{\renewcommand{\boldsymbol}{\symbfit}}
       tableofcontents: \sphinxtableofcontents\chapter*{Introduction}\markboth{Introduction}{Introduction}

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -60,3 +61,27 @@ def browser():
 
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens pages, and at the end checks that none had a script error or a failed request."""
+    faults, contexts = [], []
+
+    def open_page(name, **options):
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.route(re.compile(r"^(?!file:)"), lambda route: route.abort())
+        page.on("pageerror", lambda error: faults.append(error))
+        has_scripts = options.get("java_script_enabled", True)
+        if has_scripts:  # otherwise every script counts as a failed request
+            page.on("requestfailed", lambda request: faults.append(request.url))
+        page.goto((site / "book" / f"{name}.html").as_uri())
+        if has_scripts:
+            page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults

@@ -14,30 +14,6 @@ from geoacc_lib.teaching import Explorer
 pytestmark = pytest.mark.slow
 
 
-@pytest.fixture
-def visit(browser, site):
-    """Opens pages, and at the end checks that none had a script error or a failed request."""
-    faults, contexts = [], []
-
-    def open_page(name, **options):
-        contexts.append(browser.new_context(**options))
-        page = contexts[-1].new_page()
-        page.route(re.compile(r"^(?!file:)"), lambda route: route.abort())
-        page.on("pageerror", lambda error: faults.append(error))
-        has_scripts = options.get("java_script_enabled", True)
-        if has_scripts:  # otherwise every script counts as a failed request
-            page.on("requestfailed", lambda request: faults.append(request.url))
-        page.goto((site / "book" / f"{name}.html").as_uri())
-        if has_scripts:
-            page.evaluate("async () => { await window.MathJax?.startup?.promise }")
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert not faults
-
-
 def run_download(path, monkeypatch):
     """Run a downloaded notebook from top to bottom, and return the explorers that it makes."""
     made, original = [], Explorer.__init__
@@ -84,19 +60,24 @@ def test_every_slider_shows_what_python_computes(visit, site, name, monkeypatch,
     assert len(explorers) == len(functions)
     opening = [shown(explorer) for explorer in explorers]
     for place, (explorer, function) in enumerate(zip(explorers, functions, strict=True)):
-        controls = explorer.locator("input[type=range]").all()
+        controls = explorer.locator(".explorer-slider, .explorer-choice").all()
         for number, (control, slider) in enumerate(zip(controls, function.sliders, strict=True)):
             for key, end in [("Home", 0), ("End", len(slider.values) - 1)]:
                 if end == slider.start:
                     continue
-                control.press(key)
+                if slider.is_choice:
+                    control.locator("button").nth(end).click()
+                    chosen = control.locator("[aria-pressed=true]")
+                else:
+                    control.locator("input[type=range]").press(key)
+                    chosen = control.locator("output")
                 table, figure = shown(explorer)
                 state = [end if i == number else start for i, start in enumerate(function.start)]
                 python_table, python_figure = computed(page, function, state)
                 assert table == python_table
                 assert drawing(figure) == pytest.approx(drawing(python_figure), abs=0.1)
                 assert table != opening[place][0] and figure != opening[place][1], slider.label
-                expect(explorer.locator("output").nth(number)).to_have_text(slider.texts[end])
+                expect(chosen).to_have_text(re.sub("[_{}]", "", slider.texts[end]))
             others = [shown(other) for other in explorers if other is not explorer]
             assert others == opening[:place] + opening[place + 1 :]
             explorer.get_by_role("button", name="Reset").click()
@@ -117,7 +98,7 @@ def test_the_two_tables_show_printed_beside_library_values(visit):
             cells[cells.index(printed) + 1]
             == f"{100 * tolerance_risks(2, 3, tolerance=rule).p1:.2f}"
         )
-        explorer.locator("input").nth(2).press("End")
+        explorer.locator(".explorer-choice button").last.click()
 
 
 @pytest.mark.parametrize("name", [page.name for page in pages()])

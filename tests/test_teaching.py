@@ -6,6 +6,7 @@ from geoacc_lib import Table
 from geoacc_lib import teaching as tc
 from geoacc_lib.teaching.output import MEDIUM_VARIABLE, SITE
 from geoacc_lib.teaching.records import Record, records_in, replication
+from geoacc_lib.teaching.svg import FrameRenderer, inline, render
 
 x, y = sp.symbols("x y")
 n = sp.Symbol("n", integer=True, positive=True)
@@ -117,12 +118,56 @@ def test_live_explorers_compute_on_demand_and_share_nothing():
     assert ">1</td>" in view.value
 
 
-def test_an_answer_key_tells_right_from_wrong_and_does_not_tell_the_answer():
-    key = tc.answer_box(-2.5, "v (mm)")
-    assert [key.check(reply)[0] for reply in ("−2,50", -2.6, "nan", "two")] == ["✓", "✗", "T", "T"]
-    assert "2.5" not in repr(key) + key.check(0)
-    with pytest.raises(ValueError, match="worked solution"):
-        key.confirm(2.5)
+def test_a_live_slider_takes_a_typed_value_between_its_steps_and_names_are_buttons():
+    def named(slope, way):
+        return line(slope if way == "up" else -slope)
+
+    sliders = {
+        "slope": tc.Slider("m (mm)", [1, 2, 4], 1),
+        "way": tc.Slider("way", ["up", "down"], "up"),
+    }
+    _, numbers, names, footer, view = (
+        tc.Explorer(named, title="L", alt="A", **sliders).widget().children
+    )
+    (_, handle, entry), (_, buttons), (reset, notice) = (
+        numbers.children,
+        names.children,
+        footer.children,
+    )
+    entry.value = "3,5 mm"
+    assert ">3.5</td>" in view.value and handle.index == 2
+    assert type(buttons).__name__ == "ToggleButtons"
+    buttons.index = 1
+    assert ">−3.5</td>" in view.value
+    for refused in ("9", "two", "", "3 km"):
+        entry.value = refused
+        assert "type a number from 1 to 4" in notice.value and ">−3.5</td>" in view.value
+    reset.click()
+    assert ">1</td>" in view.value and (handle.index, buttons.index, notice.value) == (0, 0, "")
+
+
+def test_a_count_must_be_typed_as_a_whole_number():
+    slider = tc.Slider("n", [2, 4, 8], 2, whole=True)
+    assert repr(slider.read("5")) == "5"
+    with pytest.raises(ValueError, match="whole number from 2 to 8"):
+        slider.read("2.5")
+
+
+def test_frames_that_reuse_their_ticks_are_what_matplotlib_draws():
+    renderer = FrameRenderer()
+    for slope in (1, 1, 30):
+        reused, plain = (line(slope)[1] for _ in range(2))
+        for canvas in (reused, plain):
+            canvas.set_layout_engine(None)
+        assert inline(renderer.render(reused), reused, "a") == inline(render(plain), plain, "a")
+
+
+def test_a_map_without_limits_makes_room_for_its_ellipses():
+    _, ax = tc.figure()
+    tc.draw_ellipses(ax, [(100, 200)], [[9.0, 2.0], [2.0, 4.0]], 10)
+    ax.margins(0)
+    assert ax.axis() == pytest.approx((180, 220, 70, 130))
+    assert ax.patches[0].get_window_extent().bounds == pytest.approx(ax.bbox.bounds, abs=0.1)
 
 
 def test_a_readers_text_stays_text():

@@ -12,8 +12,17 @@ import yaml
 
 from ..teaching.output import SITE
 from .delivery import deliver, require_replaceable
-from .execute import progress, run_pages
+from .execute import COLLECT_SELDOM, progress, run_pages
 from .sources import ROOT, Page, pages
+
+# If JupyterLab has brought rfc3987_syntax, jsonschema spends seconds on grammars that no page uses.
+JUPYTER_BOOK = f"""
+import sys
+sys.modules["rfc3987_syntax"] = None
+{COLLECT_SELDOM}
+from jupyter_book.cli.main import main
+main()
+"""
 
 
 def build_site(folder: Path, only: str | None = None) -> str:
@@ -34,7 +43,7 @@ def typeset(stage: Path, chosen: list[Page], medium: str, builder: str) -> Path:
     """Run the chosen pages and build the book under `stage`, with warnings as errors."""
     _stage_sources(stage, chosen, medium)
     progress("Setting the pages")
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command = [sys.executable, "-c", JUPYTER_BOOK, "build"]
     options = ["-W", "-n", "--keep-going", "--all", "-q", "--builder", builder]
     finished = subprocess.run(
         [*command, str(stage), *options],

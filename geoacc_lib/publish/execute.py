@@ -19,6 +19,14 @@ from ..teaching.output import MEDIUM_VARIABLE
 from .sources import Page
 
 CELL_SECONDS = 600
+COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
+"""SymPy, matplotlib and Sphinx make so many objects that collecting takes a tenth of the time."""
+KERNEL_OPTIONS = [
+    "--log-level=ERROR",
+    "--InteractiveShell.xmode=Plain",
+    "--HistoryManager.enabled=False",
+    f"--IPKernelApp.exec_lines={COLLECT_SELDOM}",
+]
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ def run_pages(pages: list[Page], medium: str) -> list[Run]:
             km=manager,
             timeout=CELL_SECONDS,
             record_timing=False,
-            extra_arguments=["--log-level=ERROR", "--InteractiveShell.xmode=Plain"],
+            extra_arguments=list(KERNEL_OPTIONS),
             on_cell_start=stop_if_interrupted,
         )
         environment = {**os.environ, MEDIUM_VARIABLE: medium, "OPENBLAS_NUM_THREADS": "1"}
@@ -67,11 +75,12 @@ def run_pages(pages: list[Page], medium: str) -> list[Run]:
         )
         return Run(page, notebook, error)
 
-    workers = min(os.cpu_count() or 1, 4)
+    # A kernel often waits for its next cell, and one more than there are cores fills those gaps.
+    workers = min((os.cpu_count() or 1) + 1, 5)
     progress(f"Running {', '.join(page.name for page in pages)}")
     with ThreadPoolExecutor(workers) as pool:
         # Long chapters go first, so that no core is left idle at the end.
-        longest_first = sorted(pages, key=lambda page: -len(page.text))
+        longest_first = sorted(pages, key=_likely_cost, reverse=True)
         futures = {page: pool.submit(run, page) for page in longest_first}
         try:
             return [futures[page].result() for page in pages]
@@ -79,3 +88,8 @@ def run_pages(pages: list[Page], medium: str) -> list[Run]:
             interrupted.set()
             pool.shutdown(cancel_futures=True)
             raise
+
+
+def _likely_cost(page: Page) -> int:
+    """In characters of text. An explorer or a simulation takes as long as many pages of it."""
+    return len(page.text) + 10_000 * len(re.findall(r"tc\.(?:Explorer|simulate)\(", page.text))

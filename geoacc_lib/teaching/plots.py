@@ -134,6 +134,9 @@ def draw_ellipses(
         variances, directions = np.linalg.eigh(block)
         minor, major = 2 * magnify * np.sqrt(variances.clip(0))
         from_east = np.degrees(np.arctan2(*directions[:, 1])) % 180
-        axes.add_patch(Ellipse((east, north), major, minor, angle=from_east, fill=False, **style))
+        # add_patch would search each curve for its extremes, which takes longer than drawing it.
+        axes.add_artist(Ellipse((east, north), major, minor, angle=from_east, fill=False, **style))
+        reach = magnify * np.sqrt(block.diagonal().clip(0))[::-1]
+        axes.update_datalim([(east, north) - reach, (east, north) + reach])
     if label:
         axes.plot([], [], label=label, **style)

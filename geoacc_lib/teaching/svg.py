@@ -99,10 +99,10 @@ class FrameRenderer:
 
 def _look(axis: Axis) -> Any:
     """All that decides how an axis is drawn."""
-    places = axis.get_majorticklocs()
+    places = list(axis.get_majorticklocs())
     return (
         (axis.get_visible(), axis.axes.axison, axis.axes.get_aspect(), axis.get_scale()),
-        (axis.get_view_interval().tolist(), list(places), list(axis.get_minorticklocs())),
+        (list(axis.get_view_interval()), places, list(axis.get_minorticklocs())),
         (axis.get_major_formatter().format_ticks(places), axis.get_tick_params()),
         (axis.label.get_text(), axis.label.get_color()),
         [(tick.label1.get_color(), tick.label1.get_fontweight()) for tick in axis.majorTicks],

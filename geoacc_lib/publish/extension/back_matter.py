@@ -2,13 +2,14 @@
 
 import ast
 import re
+from collections.abc import Iterator
 
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
 PARTS = {"answer": "Answers to the predictions", "hint": "Hints", "solution": "Solutions"}
-CHECKS = ("tc.check", "tc.require_close")
+CHECKS = ("tc.check(", "tc.require_close(")
 
 
 def setup(app: Sphinx) -> None:
@@ -29,6 +30,8 @@ def _move_to_the_back(app: Sphinx, book: nodes.document, docname: str) -> None:
             exercise, pointer, exercise_label = node, nodes.paragraph(), here
             node += pointer
             pointer += _label(here)
+            # The box may break across pages, but not straight after its title.
+            node.parent.insert(node.parent.index(node), latex(r"\par\needspace{7\baselineskip}"))
         elif kind == "answer":
             predictions += 1
             name = f"Prediction {predictions}"
@@ -96,15 +99,33 @@ def without_checks(source: str) -> str:
     '2 * a'
     """
     lines = source.splitlines()
-    statements = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Expr)]
-    for statement in sorted(statements, key=lambda node: -node.lineno):
-        if not isinstance(call := statement.value, ast.Call):
-            continue
-        name, place = ast.unparse(call.func), slice(statement.lineno - 1, statement.end_lineno)
-        if name.endswith(".confirm"):
-            written = ast.get_source_segment(source, call.args[0]) or ""
-            result = ast.unparse(call.args[0]) if "\n" in written else written
-            lines[place] = [" " * statement.col_offset + result]
-        elif name in CHECKS and statement.col_offset == 0:
-            del lines[place]
+    for statement in sorted(_checks_and_confirmations(ast.parse(source)), key=lambda s: -s.lineno):
+        kept = []
+        if result := _confirmed(statement):
+            written = ast.get_source_segment(source, result) or ""
+            kept = [
+                " " * statement.col_offset + (ast.unparse(result) if "\n" in written else written)
+            ]
+        lines[statement.lineno - 1 : statement.end_lineno] = kept
     return "\n".join(lines).strip()
+
+
+def _checks_and_confirmations(node: ast.AST) -> Iterator[ast.stmt]:
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.stmt) and (_only_checks(child) or _confirmed(child)):
+            yield child
+        else:
+            yield from _checks_and_confirmations(child)
+
+
+def _only_checks(statement: ast.stmt) -> bool:
+    if isinstance(statement, ast.For | ast.If):
+        return all(map(_only_checks, [*statement.body, *statement.orelse]))
+    return ast.unparse(statement).startswith(CHECKS)
+
+
+def _confirmed(statement: ast.stmt) -> ast.expr | None:
+    match statement:
+        case ast.Expr(ast.Call(ast.Attribute(attr="confirm"), [result])):
+            return result
+    return None
