@@ -8,6 +8,7 @@ from .records import ADVERSE, MARKS, NO_METHOD, SUMMARY, Record
 
 RIGHT = "✓ right form"
 OTHER_QUESTION = "◇ other question"
+LONGEST_IN_LINE = 300  # characters. The many cells of a table are listed in the ledger alone
 
 
 def display_math(latex: str, tag: str = "") -> str:
@@ -50,7 +51,7 @@ def show_record(record: Record) -> None:
         sentences.append(record.effect)
     elif record.effect:
         sentences.append(f"Effect: {record.effect}")
-    if record.correct and not record.is_latex:
+    if record.correct and not record.is_latex and len(record.printed) <= LONGEST_IN_LINE:
         sentences.insert(0, " ".join(f"{label} {text}" for label, text in text_lines(record)))
     body = " ".join(filter(None, sentences))
     method = "" if record.method == NO_METHOD else f"Method: {record.short_method}."
