@@ -13,10 +13,11 @@ from cell_names import binds, dependent_names, hidden_names, is_folded, is_param
 
 from geoacc_lib.papers import PAPERS
 from geoacc_lib.publish.handout import EXERCISE_HEADING, HINT, SOLUTION_HEADING, handout
-from geoacc_lib.publish.sources import ROOT, notebook_pages
+from geoacc_lib.publish.sources import ROOT, notebook_pages, pages
 from geoacc_lib.teaching.output import LIVE, MEDIUM_VARIABLE
 
 PAGES = {page.name: page for page in notebook_pages()}
+WITH_CODE = {page.name: page for page in pages() if page.is_notebook}
 # own-paper is a pattern to copy, with no data and no exercises.
 CHAPTERS = [name for name in PAGES if name != "own-paper"]
 
@@ -44,12 +45,11 @@ def describe(faults):
     return "\n".join(f"{sorted(names)} in: {cell.source[:110]!r}" for cell, names in faults)
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", WITH_CODE)
 def test_chapter_cells_pass_ruff(name):
+    text = nbformat.writes(WITH_CODE[name].notebook())
     command = [sys.executable, "-m", "ruff", "check", "--stdin-filename", f"{name}.ipynb"]
-    finished = subprocess.run(
-        command, input=handout(PAGES[name]), cwd=ROOT, capture_output=True, encoding="utf-8"
-    )
+    finished = subprocess.run(command, input=text, cwd=ROOT, capture_output=True, encoding="utf-8")
     assert finished.returncode == 0, finished.stdout
 
 
