@@ -162,6 +162,13 @@ def test_frames_that_reuse_their_ticks_are_what_matplotlib_draws():
         assert inline(renderer.render(reused), reused, "a") == inline(render(plain), plain, "a")
 
 
+@pytest.mark.parametrize(("place", "keeps_dark_ink"), [("center", True), ("edge", False)])
+def test_a_label_follows_the_theme_unless_it_stands_on_a_bar(place, keeps_dark_ink):
+    fig, ax = tc.figure()
+    ax.bar_label(ax.bar(["a"], [3], color=tc.SKY), label_type=place)
+    assert (f"fill:{tc.INK}" in inline(render(fig), fig, "A bar")) is keeps_dark_ink
+
+
 def test_a_map_without_limits_makes_room_for_its_ellipses():
     _, ax = tc.figure()
     tc.draw_ellipses(ax, [(100, 200)], [[9.0, 2.0], [2.0, 4.0]], 10)

@@ -27,8 +27,10 @@ MAGNIFICATION = 1.5
 
 def render(canvas: Figure) -> str:
     """The SVG as matplotlib writes it."""
-    for axes in filter(_has_colour_map, canvas.axes):
-        for artist in [*axes.texts, *axes.lines]:
+    for axes in canvas.axes:
+        # matplotlib places a label in the middle of a bar by a function, and no other label.
+        on_bars = [text for text in axes.texts if callable(getattr(text, "xycoords", None))]
+        for artist in [*axes.texts, *axes.lines] if _has_colour_map(axes) else on_bars:
             artist.set_gid(ON_COLOUR)
     buffer = io.StringIO()
     canvas.savefig(buffer, format="svg", facecolor="white")
@@ -39,7 +41,7 @@ def inline(source: str, canvas: Figure, alt: str) -> str:
     """The rendered `source` made compact, one tag a line, and as wide as the page."""
     body = source[source.index('<g id="figure_1">') :]
     body = re.sub(r'(?:(?<=fill: |fill=")|(?<=stroke: |stroke="))#[0-9a-f]{6}', _themed, body)
-    # A colour map is the same in both themes, so what is drawn on it must be too.
+    # A colour map or a bar is the same in both themes, so what is drawn on it must be too.
     body = body.replace(f'id="{ON_COLOUR}"', f'style="color:{INK};fill:{INK};--paper:#fff"')
     body = re.sub(r'<g id="[^"]*"', "<g", body)
     body = re.sub(r"font-family: [^;\"]*;? ?| transform=\"rotate\(-?0 [^\"]*\"", "", body)
