@@ -14,7 +14,7 @@ import surveys
 from survey_files import book_rows, gama_text, write_table
 from timing import allocated_mb
 
-from geoacc_lib import read_survey
+from geoacc_lib import read_levelling, read_points, read_survey
 from geoacc_lib.network._approximate import locate
 
 RAILWAY = Path(__file__).resolve().parents[2] / "shared/reference/gama/railway-survey.gkf"
@@ -64,3 +64,31 @@ def survey() -> Iterator[str]:
                     f"reading {file.name}, {len(read.distances)} sights: {seconds:.2f} s, "
                     f"{allocated_mb(job):.0f} MB"
                 )
+    yield from tables()
+
+
+def tables() -> Iterator[str]:
+    """Four times the rows should take four times the time and the memory."""
+    layouts = {
+        "points.csv": (read_points, "id,north,east", "#{i},{i}.25,7{i}.5"),
+        "points.xlsx": (read_points, "id,north,east", "P{i},{i}.25,7{i}.5"),
+        "lines.csv": (read_levelling, "from,to,dh,km", "B{i},C{i},0.{i},1.5"),
+        "level-book.csv": (read_levelling, "point,BS,FS", "P{i},{back},{fore}"),
+    }
+    for name, (read, header, row) in layouts.items():
+        figures = []
+        for count in (4_000, 16_000):
+            lines = [
+                row.format(i=i, back="1.5" * (i < count - 1), fore="1.2" * (i > 0))
+                for i in range(count)
+            ]
+            with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+                file = write_table(
+                    Path(folder, name), [line.split(",") for line in [header, *lines]]
+                )
+                seconds, found = cpu_seconds(partial(read, file))
+                assert len(getattr(found, "ids", found)) >= count - 1
+                figures.append(
+                    f"{count}: {seconds:.2f} s, {allocated_mb(partial(read, file)):.0f} MB"
+                )
+        yield f"reading {name}, rows {'; '.join(figures)}"

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 import surveys
+from reading import workbook
 from survey_files import assert_same_adjustment, book_rows, write_table
 
 from geoacc_lib import SurveyWarning, read_points, read_survey
@@ -232,6 +233,13 @@ def test_control_comes_from_a_path_a_point_list_or_a_mapping(read, tmp_path):
     for control in (file, str(file), read_points(file), {"A": (1000, 2000, 5), "B": CONTROL["B"]}):
         survey = read(BOOK, control=control)
         assert survey.fixed == ["A", "B"] and place(survey) == P
+
+
+def test_one_workbook_may_hold_the_sights_and_the_control(tmp_path):
+    sights = [HEAD.split(","), ["A", "B", 10, 100], ["A", "P", 60, 50]]
+    known = [["id", "north", "east"], *([name, *own] for name, own in CONTROL.items())]
+    file = workbook(tmp_path, control=known, sights=sights)
+    assert place(read_survey(file, control=file, **SPEC)) == P
 
 
 @pytest.mark.parametrize("control", [None, {"A": [1000, 2000]}])

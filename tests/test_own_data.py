@@ -185,6 +185,11 @@ def test_a_wrong_sight_is_named_and_left_out(run, edited, old, new, named):
     np.testing.assert_allclose(ran.network_search.result.points, clean.points, rtol=0, atol=0.005)
 
 
+def test_a_reading_on_the_wrong_face_is_named_though_nothing_converges(run, edited):
+    with pytest.raises(ValueError, match=r"worst is directions\[12\] \('103', '102'\)"):
+        run("network", NETWORK_FILE=edited("field-book.csv", ("316.4645", "116.4645")))
+
+
 @pytest.mark.parametrize("name", ["net.gkf", "book.xlsx"])
 def test_a_blunder_is_found_in_gama_and_in_a_workbook(run, tmp_path, name):
     survey = surveys.mesh(np.random.default_rng(1), 3)

@@ -5,8 +5,8 @@ import pytest
 import shapely
 from reading import INPUTS, advised, heard, saved
 
-from geoacc_lib import parcel_area
-from geoacc_lib.readers import read_levelling, read_parcel, read_points
+from geoacc_lib import SurveyWarning, fit_helmert, parcel_area
+from geoacc_lib.readers import read_levelling, read_parcel, read_points, read_survey
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -154,6 +154,19 @@ def test_points_are_paired_by_name_and_not_by_row():
     assert (abs(factor), np.angle(factor)) == pytest.approx((1, 0.3), abs=2e-5)
 
 
+def test_heights_and_degrees_on_their_way_to_a_result():
+    assert parcel_area(read_points(INPUTS / "area-with-heights.csv")).area == pytest.approx(
+        2880.450, abs=5e-4
+    )
+    fit = fit_helmert(*(read_points(INPUTS / f"zero-heights-a{s}.csv") for s in ("", "-target")))
+    assert len(fit.parameters) == 4 and fit.scale == pytest.approx(1, abs=5e-6)
+    degrees = read_parcel(INPUTS / "degrees-array-a.json")
+    with pytest.warns(SurveyWarning, match="degrees"):
+        parcel_area(degrees)
+    with pytest.warns(SurveyWarning, match="degrees"):
+        fit_helmert(degrees, degrees * 1e5)
+
+
 def test_the_sigmas_of_receivers_and_registers():
     points = read_points(INPUTS / "position-error-a.csv")
     np.testing.assert_allclose(points.sigma, 0.042 / 2**0.5)
@@ -221,7 +234,7 @@ def test_refusals(tmp_path, text, cause):
         read_points(saved(tmp_path, text))
 
 
-@pytest.mark.parametrize("read", [read_points, read_levelling, read_parcel])
+@pytest.mark.parametrize("read", [read_points, read_levelling, read_parcel, read_survey])
 @pytest.mark.parametrize(
     ("content", "name"),
     [

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from reading import workbook
 from survey_files import gama_file, write_table
 
 from geoacc_lib import SurveyWarning, adjust_levelling, read_survey
@@ -53,6 +54,13 @@ def test_control_heights_come_from_a_file(save, text):
     result = survey.adjust(sigma0=1.0)
     assert (result.heights["C"], result.std["C"]) == pytest.approx((101.25, 0.002 * 5**0.5))
     assert "100.2500" in str(survey)
+
+
+@pytest.mark.filterwarnings("ignore:.*the sheet")
+def test_one_workbook_may_hold_the_lines_and_the_known_heights(tmp_path):
+    lines = [row.split(",") for row in LINES.split("\n")]
+    file = workbook(tmp_path, known=[["benchmark", "height"], ["A", 100.25]], lines=lines)
+    assert read_survey(file, control=file).adjust(1.0).heights["C"] == pytest.approx(101.25)
 
 
 def test_without_control_the_first_benchmark_is_zero(save):

@@ -55,10 +55,12 @@ def iterate(network: PlaneNetwork, datum: Datum, shifts: Array | None = None) ->
             return Solution(network, datum, points, orientations, residuals, weighted, factor)
         if abs(moves).max() > RUNAWAY * extent:
             break
+    worst = int(abs(misclosures / network.sigmas).argmax())
     raise ValueError(
         f"The adjustment does not converge: after {iteration + 1} steps "
         f"{network.ids[abs(moves).argmax() // 2]!r} still moves by {abs(moves).max():.2g} m. Check "
-        "its approximate coordinates, and that its observations agree and cross at a good angle."
+        "its approximate coordinates, and that its observations agree and cross at a good angle. "
+        f"The one that fits worst is {network.describe(worst)}."
     )
 
 

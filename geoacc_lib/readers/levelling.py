@@ -10,7 +10,7 @@ from .level_book import Lines, book_lines, drop_sums
 from .level_lines import FORMS, ROLES, listed_lines, settle_roles
 from .numbers import has_unit, metres, plain_numbers
 from .sheet import Sheet
-from .text import has_fraction
+from .text import has_fraction, near_twins
 
 # In m. A sigma that is larger, and has no unit, is more likely millimetres or a length in km.
 LARGEST_BARE_SIGMA = 0.05
@@ -77,11 +77,8 @@ def read_levelling(
     sigma = _sigma(table, found, lines, per_km, decimal)
     if not has_header:
         table.say_assumed()
-    spellings: dict[str, str] = {}
-    for name in dict.fromkeys(lines.starts + lines.ends):
-        twin = spellings.setdefault(name.casefold().replace(" ", "").lstrip("0"), name)
-        if twin != name:
-            table.warn(f"{twin!r} and {name!r} are read as two benchmarks. If one, spell it alike.")
+    for twin, name in near_twins(lines.starts + lines.ends):
+        table.warn(f"{twin!r} and {name!r} are read as two benchmarks. If one, spell it alike.")
     return list(zip(lines.starts, lines.ends, lines.dh.tolist(), sigma.tolist(), strict=True))
 
 

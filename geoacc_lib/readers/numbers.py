@@ -39,9 +39,7 @@ def plain_numbers(
     sheet: Sheet, columns: Sequence[int], decimal: str | None, *, blanks: bool = False
 ) -> list[Array]:
     """The numbers in some columns as they stand. With `blanks` an empty cell gives NaN."""
-    return _parse(
-        sheet, {column: sheet.cells(column) for column in columns}, decimal, blanks, columns
-    )
+    return _parse(sheet, {column: sheet.cells(column) for column in columns}, decimal, blanks)
 
 
 def metres(
@@ -52,7 +50,7 @@ def metres(
         column: [UNIT.sub("", c) if c[-1:].isalpha() else c for c in sheet.cells(column)]
         for column in columns
     }
-    arrays = _parse(sheet, bare, decimal, blanks, columns)
+    arrays = _parse(sheet, bare, decimal, blanks)
     units = {column: stated_units(sheet, column) for column in columns}
     _check_bare(sheet, units)
     return [
@@ -62,11 +60,7 @@ def metres(
 
 
 def _parse(
-    sheet: Sheet,
-    texts: dict[int, list[str]],
-    decimal: str | None,
-    blanks: bool,
-    columns: Sequence[int],
+    sheet: Sheet, texts: dict[int, list[str]], decimal: str | None, blanks: bool
 ) -> list[Array]:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal is {decimal!r}. Give '.' or ','.")
@@ -90,7 +84,7 @@ def _parse(
         ]
         arrays[column] = np.array(values)
         sheet.require(column, ~(abs(arrays[column]) >= 1e12), "which is far too large. Correct it.")
-    return [arrays[column] for column in columns]
+    return [*arrays.values()]
 
 
 def _decimal_mark(sheet: Sheet, texts: dict[int, list[str]]) -> str:

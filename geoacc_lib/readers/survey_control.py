@@ -11,6 +11,7 @@ from .headings import POINT_ROLES
 from .numbers import metres
 from .points import read_points
 from .sheet import Sheet
+from .text import near_twins
 
 HEIGHT_ROLES = POINT_ROLES | {"height": f"(known|fixed|given|reduced)?({POINT_ROLES['height']})"}
 
@@ -55,10 +56,8 @@ def observed_control(name: str, control: Iterable[str], observed: dict[str, Any]
             f"None of the control points ({listing(control)}) is among those of {name} "
             f"({listing(observed)}). Spell the ids alike in both."
         )
-    spellings: dict[str, str] = {}
-    for point in [*observed, *control]:
-        twin = spellings.setdefault(point.casefold().replace(" ", "").lstrip("0"), point)
-        if twin != point and (point not in observed or twin not in used or point not in used):
+    for twin, point in near_twins([*observed, *control]):
+        if not (twin in used and point in used):
             warn(f"{name}: {twin!r} and {point!r} are read as two points. If one, spell it alike.")
     return used
 

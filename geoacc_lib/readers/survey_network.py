@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -115,7 +116,7 @@ class Survey(Result):
 
 def _length_table(name: str, rows: list[Row]) -> Table:
     cells = ([*ends, f"{value:z.4f}", f"{1000 * sigma:.2f}"] for *ends, value, sigma in rows)
-    return Table(["from", "to", f"{name} (m)", "σ (mm)"], first_rows(cells, len(rows)))
+    return _numbered(["from", "to", f"{name} (m)", "σ (mm)"], cells, len(rows))
 
 
 def _angle_table(name: str, rows: list[Row], unit: str) -> Table:
@@ -129,7 +130,12 @@ def _angle_table(name: str, rows: list[Row], unit: str) -> Table:
         return [*row[: len(ends)], text, f"{sigma / size:.2f}", *label]
 
     headings = [*ends, f"{name} ({unit})", f"σ ({small})", *["set"] * (name == "direction")]
-    return Table(headings, first_rows(map(cells, rows), len(rows)))
+    return _numbered(headings, map(cells, rows), len(rows))
+
+
+def _numbered(headings: list[str], rows: Iterable[list[object]], count: int) -> Table:
+    """The tests name an observation by this number, as in distances[5]."""
+    return Table(["no.", *headings], first_rows(([i, *row] for i, row in enumerate(rows)), count))
 
 
 def ends_of(kind: str, row: Row) -> Row:

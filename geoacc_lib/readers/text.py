@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,6 +50,15 @@ def is_value(cell: str) -> bool:
 
 def has_fraction(cell: str) -> bool:
     return ("." in cell or "," in cell) and is_value(cell)
+
+
+def near_twins(ids: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """The pairs of ids that differ only in letter case, spaces or leading zeros."""
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(ids):
+        twin = spellings.setdefault(name.casefold().replace(" ", "").lstrip("0"), name)
+        if twin != name:
+            yield twin, name
 
 
 def decode(path: Path, encoding: str | None) -> tuple[str, bool]:
