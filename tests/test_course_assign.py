@@ -138,12 +138,12 @@ def test_any_id_gets_a_safe_file_of_its_own(tmp_path):
 
 
 def test_a_name_stays_text_in_the_notebook(tmp_path):
-    name = "*A* <img src=x> [b](c) `d` # \\ &amp; $e$"
+    name = "*A* <img src=x> [b](c) ``` # \\ &amp; $e$"
     assign(tmp_path, f"id,name\n_1_,{name}\n", *TOPIC)
     (path,) = (tmp_path / "work/students").iterdir()
-    line = load(path)["cells"][0]["source"][2].replace("<span>$</span>", "$")
-    tokens = MarkdownIt().parseInline(line.strip())[0].children
-    assert [(token.type, token.content) for token in tokens] == [("text", f"{name}, id _1_")]
+    tokens = MarkdownIt().parse("".join(load(path)["cells"][0]["source"]))
+    (shown,) = [token for token in tokens if "<img" in token.content]
+    assert shown.type == "fence" and f"Name   {name}\nId     _1_\n" in shown.content
 
 
 @pytest.mark.parametrize(
@@ -192,6 +192,7 @@ def test_the_advice_on_a_code_page_and_on_sheets_works(tmp_path, capsys):
         ("", "no class list"),
         ("id,name\n1,A,B\n", "more cells than the header"),
         ('id,name\na,"A\nb,B\nc,C\n', "quotation mark"),
+        ("id,name,credits\n1,A,5\nTotal,,5\n", "looks like a total"),
         ("id,ID\n1,2\n", "may each be the id"),
         ("id\nmm\nab\n", "'mm', reads as a unit"),
     ],

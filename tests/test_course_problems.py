@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import course_solutions
@@ -39,6 +40,14 @@ def test_every_teaching_chapter_has_three_problems_or_more():
     counts = Counter(name.partition("-")[0] for name in PROBLEMS)
     assert list(counts) == list(TOPICS) and min(counts.values()) >= 3
     assert [page.name for page in notebook_pages()][: len(TOPICS)] == list(TOPICS)
+
+
+def test_numbers_that_the_library_refuses_are_drawn_again():
+    triangles = iter(
+        [{"A": (0, 0), "B": (1, 1), "C": (2, 2)}, {"A": (0, 0), "B": (30, 0), "C": (0, 40)}]
+    )
+    problem = replace(PROBLEMS["area-1"], draw=lambda _: (next(triangles), 50, 1.0))
+    assert problem.variant(0)[1][0].right == pytest.approx(600)
 
 
 def test_no_data_cell_rebinds_a_name_of_another():

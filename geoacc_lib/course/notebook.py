@@ -4,20 +4,21 @@ import json
 import textwrap
 from typing import Any
 
-from ..tables import escape_markdown
 from .key import Key, StoredProblem, StoredQuestion
 
 ANSWER_CELL = "# Your answers to"
 
 INSTRUCTIONS = """\
 The numbers here are your own, and all of them are simulated. Each problem has a data cell, which \
-you run and leave as it is, a cell to work in, and an answer cell. Add more cells as you need them.
+you run and leave as it is, a cell to work in, and an answer cell. Add more cells as you need them. \
+The book's library is imported as `ga`, so `ga.adjust_levelling?` shows that function's help.
 
 **How to answer.** In the answer cell, type the number itself in place of `None`:
 
 ```python
 example_a = 12.34  # in the unit that the question names
 example_b = "1.234 cm"  # or with a unit of your own, in quotation marks
+example_c = "X-Y"  # a line, by its two ends
 ```
 
 - Your notebook is read, and never run. A variable or a formula, such as `sigma` or `1000 * s`, \
@@ -28,8 +29,10 @@ only at the end.
 asked for next is right too.
 - Save the notebook, and hand in this `.ipynb` file, under any name.
 
-As in the book, x points north and y east, and azimuths run clockwise."""
+As in the book, x points north and y east, and azimuths run clockwise. To trust the given \
+sigmas is to take σ₀ as 1, which in the library is `sigma0=1.0`."""
 
+REMARKS = "*If your lecturer asks for a written part, double-click here and type it.*"
 NAME_EXAMPLES = {"line": '"X-Y"', "point": '"X"'}
 IMPORTS = "import numpy as np\n\nimport geoacc_lib as ga"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -39,10 +42,10 @@ def notebook_text(key: Key, student: str) -> str:
     """The text of one student's .ipynb file."""
     entry = key["students"][student]
     topics = ", ".join(dict.fromkeys(name.partition("-")[0] for name in key["problems"]))
-    who = f"{entry['name']}, id {student}" if entry["name"] else f"Id {student}"
-    # JupyterLab looks for formulas before it reads Markdown's escapes.
-    who = escape_markdown(who).replace(r"\$", "<span>$</span>")
-    heading = f"# Graded work: {topics}\n\n{who}\n\nSheet `{entry['code']}`\n\n{INSTRUCTIONS}"
+    # Only in a block of code is a name safe from both Markdown and MathJax.
+    facts = {"Name": entry["name"], "Id": student, "Sheet": entry["code"]}
+    who = "".join(f"{label:7}{value}\n" for label, value in facts.items() if value)
+    heading = f"# Graded work: {topics}\n\n```text\n{who}```\n\n{INSTRUCTIONS}"
     cells = [_markdown(heading), _code(IMPORTS)]
     for name, problem in key["problems"].items():
         blanks = "".join(f"\n{_blank(question)}" for question in problem["questions"])
@@ -52,6 +55,7 @@ def notebook_text(key: Key, student: str) -> str:
             _code("", "work"),
             _code(f"{ANSWER_CELL} {name} (sheet {entry['code']}){blanks}", "answers"),
         ]
+    cells += [_markdown("## Your remarks"), _markdown(REMARKS)]
     notebook = {
         "cells": [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)],
         "metadata": {"kernelspec": KERNEL, "geoacc": {"sheet": entry["code"], "id": student}},

@@ -55,18 +55,21 @@ class Problem:
 
     def variant(self, seed: int) -> tuple[str, Answers]:
         """The text of a data cell, and the answers that follow from its numbers as printed."""
-        random = default_rng(seed)
+        random, refusal = default_rng(seed), None
         for _ in range(MOST_DRAWS):
             cell = self._printed(self.draw(random))
             try:
                 # The library rightly warns of a planted blunder.
                 with warnings.catch_warnings(action="ignore", category=SurveyWarning):
                     answers = self.solve(*read_data(cell).values())
-            except Unsuitable:
+            except (Unsuitable, ValueError) as error:  # The library refuses a singular geometry.
+                refusal = error
                 continue
             if all(map(_is_telling, self.questions, answers)):
                 return cell, answers
-        raise RuntimeError(f"No suitable numbers for {self.title!r} in {MOST_DRAWS} draws.")
+        raise RuntimeError(
+            f"No suitable numbers for {self.title!r} in {MOST_DRAWS} draws."
+        ) from refusal
 
     def _printed(self, values: Sequence[object]) -> str:
         lines = ["# Simulated data"]

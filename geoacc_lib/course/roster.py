@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .._core.checks import listing
 from ..readers.headings import UNIT_NAMES
-from ..readers.sheet import Sheet
+from ..readers.sheet import TOTALS, Sheet
 from ..readers.text import Row
 
 WHO = "(student|user|participant)"
@@ -83,6 +83,8 @@ def _name_columns(table: Sheet) -> list[int]:
 def _check_row(table: Sheet, row: Row, student: str, name: str) -> None:
     if not student:
         raise table.error(row, f"{listing(row.filled())} has no id. Add one, or remove the line.")
+    if student.casefold() in TOTALS and not name and row is table.rows[-1]:
+        raise table.error(row, f"{student!r} looks like a total and not a student. Remove it.")
     if table.delimiter and any(row.cells[len(table.headings) :]):
         raise table.error(
             row,

@@ -45,7 +45,7 @@ REPORT = Problem(
     [
         Question("The scale minus 1, with its sign", "ppm", 1),
         Question(
-            "The rotation, which is what every azimuth gains, from 0 to 400 gon",
+            "The rotation, which is what every azimuth gains, from 0 to 400",
             "gon",
             3,
             "That is half a turn out. The signs of both parameters decide the quadrant.",

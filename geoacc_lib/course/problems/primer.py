@@ -40,7 +40,7 @@ ELLIPSE = Problem(
     [
         Question("The major semi-axis of the standard error ellipse", "mm", 2),
         Question(
-            "The azimuth of that axis, from 0° to 180°",
+            "The azimuth of that axis, from 0 to 180",
             "degrees",
             1,
             "That angle is counted from east. An azimuth runs clockwise from north, which is x.",
