@@ -61,7 +61,8 @@ class Table:
 
     def as_html(self, cell: object) -> str:
         """One cell, heading or caption as HTML."""
-        return html.escape(str(cell))
+        # The two ends of an observation stay on one line.
+        return html.escape(str(cell)).replace(" → ", "&nbsp;→&nbsp;")
 
     def as_markdown(self, cell: object) -> str:
         """One cell, heading or caption as Markdown."""

@@ -63,3 +63,8 @@ def test_a_file_is_never_overwritten(tmp_path):
         fit.to_csv(tmp_path / "absent" / "new.csv")
     with pytest.raises(ValueError, match="from 0 to 0"):
         fit.to_csv(tmp_path / "new.csv", table=1)
+
+
+def test_the_ends_of_an_observation_stay_on_one_line_in_html_alone():
+    table = Table(["observation"], [["distances[0] A → C"]])
+    assert "distances[0] A&nbsp;→&nbsp;C" in table._repr_html_() and "A → C" in str(table)
