@@ -10,8 +10,8 @@ ANSWER_CELL = "# Your answers to"
 
 INSTRUCTIONS = """\
 The numbers here are your own, and all of them are simulated. Each problem has a data cell, which \
-you run and leave as it is, a cell to work in, and an answer cell. Add more cells as you need them. \
-The book's library is imported as `ga`, so `ga.adjust_levelling?` shows that function's help.
+you run and leave as it is, a cell to work in, and an answer cell. Add more cells as you wish. \
+The book's library is imported as `geo`, so `geo.adjust_levelling?` shows that function's help.
 
 **How to answer.** In the answer cell, type the number itself in place of `None`:
 
@@ -34,7 +34,7 @@ sigmas is to take σ₀ as 1, which in the library is `sigma0=1.0`."""
 
 REMARKS = "*If your lecturer asks for a written part, double-click here and type it.*"
 NAME_EXAMPLES = {"line": '"X-Y"', "point": '"X"'}
-IMPORTS = "import numpy as np\n\nimport geoacc_lib as ga"
+IMPORTS = "import numpy as np\n\nimport geoacc_lib as geo"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 

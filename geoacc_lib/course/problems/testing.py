@@ -21,7 +21,7 @@ from ._simulated import (
 )
 
 # For α = 0.001 and a power of 0.8, rounded as the statements give it.
-DELTA0 = 4.13
+MU0 = 4.13
 RESIDUAL = (
     "That is only the part of the blunder that shows in the residual. Divide it by the "
     "redundancy number."
@@ -42,7 +42,7 @@ def solve_junction(rows: Lines) -> Answers:
     return (
         Typical(r, share),
         Typical(residual / (sigma * r**0.5), residual / sigma),
-        Typical(DELTA0 * sigma / r**0.5, DELTA0 * sigma),
+        Typical(MU0 * sigma / r**0.5, MU0 * sigma),
     )
 
 
@@ -50,7 +50,7 @@ JUNCTION = Problem(
     "Three lines to one benchmark",
     f"""A new benchmark is levelled from three error-free ones. Each line gives it a height:
     `JUNCTION_HEIGHTS`. Test the **first** line, trusting the given sigmas. A residual is the
-    adjusted value minus the measured one, and $\\delta_0 = {DELTA0}$. Pencil and calculator are
+    adjusted value minus the measured one, and $\\mu_0 = {MU0}$. Pencil and calculator are
     enough.""",
     {"JUNCTION_HEIGHTS": "height (m), σ (mm)"},
     [
@@ -91,7 +91,7 @@ def solve_plan(rows: Lines) -> Answers:
     weakest, second = np.argsort(r)[:2]
     if r[weakest] < 0.1 or r[second] - r[weakest] < 0.02:
         raise Unsuitable
-    mdb = DELTA0 * sigmas[weakest] / r[weakest] ** 0.5
+    mdb = MU0 * sigmas[weakest] / r[weakest] ** 0.5
     return r[weakest], mdb, mdb * np.hypot(*estimator[:, weakest])
 
 
@@ -100,7 +100,7 @@ PLAN = Problem(
     f"""You plan to fix a point by five distances to error-free control points. `PLANNED_SIGHTS`
     has the azimuth from the point to each, and the σ of that distance. Nothing is measured yet,
     and the design matrix needs no more than this. Find the distance that the others check least,
-    and take $\\delta_0 = {DELTA0}$.""",
+    and take $\\mu_0 = {MU0}$.""",
     {"PLANNED_SIGHTS": "azimuth (degrees), σ (mm)"},
     [
         Question("The smallest redundancy number", "", 3),
