@@ -85,7 +85,7 @@ def changed_copy(folder, path, right, wrong, *arguments):
 @pytest.mark.parametrize(
     ("paper", "path", "right", "wrong", "complaint"),
     [
-        ("area", "area/parcel.py", "[0.5, -0.5]", "[0.5, 0.5]", "against formula"),
+        ("area", "area/_corners.py", "[0.5, -0.5]", "[0.5, 0.5]", "against formula"),
         ("area", "traverse.py", "[[-1], [1]]", "[[1], [1]]", "against formula"),
         ("tolerance", "tolerance.py", "k + 1 / k", "k - 1 / k", "FAILED: tolerance"),
         ("tolerance", "papers/tolerance.py", "55.0", "5.5", "FAILED: tolerance table P0"),
