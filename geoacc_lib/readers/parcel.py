@@ -58,10 +58,9 @@ def read_parcel(
     if (decimal, columns, sheet) != (None, None, None):
         raise ValueError(f"{file.name} is no table. Leave decimal=, columns= and sheet= out.")
     text = decode(file, encoding)[0].lstrip("\ufeff").rstrip("\x1a\0")
+    bare = NOTE.sub("", text)
     try:
-        content = (
-            json.loads(NOTE.sub("", text)) if kind == "geojson" else _from_wkt(file.name, text)
-        )
+        content: Any = json.loads(bare) if kind == "geojson" else _from_wkt(file.name, text)
         if isinstance(content, list) and content and isinstance(content[0], list):
             return coordinates(file.name, content, (2, 3))
         return _choose(file.name, _geometries(content, None, []), feature)
