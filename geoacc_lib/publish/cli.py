@@ -75,7 +75,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_course(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    assign = commands.add_parser("assign", help="write graded work with each student's own numbers")
+    assign = commands.add_parser(
+        "assign",
+        help="write graded work with each student's own numbers",
+        # The usual order would put ROSTER last, where --topic takes it for a topic.
+        usage="%(prog)s ROSTER [--topic NAME ...] [--out DIR] [--encoding NAME] [--sheet NAME]",
+    )
     assign.add_argument(
         "roster", type=Path, metavar="ROSTER", help="a CSV or .xlsx table with id and perhaps name"
     )
