@@ -34,7 +34,7 @@ def test_every_item_has_one_verdict(ledger):
     assert {record["verdict"] for record in ledger} <= set(VERDICTS)
     judged = [(record["paper"], record["item"]) for record in ledger]
     assert len(judged) == len(set(judged))
-    assert set(judged) >= {(key, item) for key, paper in PAPERS.items() for item in paper.items}
+    assert set(judged) == {(key, item) for key, paper in PAPERS.items() for item in paper.items}
 
 
 @pytest.mark.slow

@@ -51,7 +51,11 @@ PAPERS = {
             "Skeivalas and Dargis (2006)",
             24,
             (
+                "one point",
+                "number of points",
                 "example parameters",
+                "example shifts",
+                "example matrix A",
                 "example cofactors",
                 "example matrix M",
                 "example product",
@@ -79,8 +83,21 @@ PAPERS = {
             "Tolerances between network classes",
             "Skeivalas (2007b)",
             13,
-            ("table P0", "table P1", "table P2", *_conclusions(3)),
+            (
+                "table P0",
+                "table P1",
+                "table P2",
+                "table heading",
+                "remark on perfect control",
+                *_conclusions(3),
+            ),
         ),
-        Paper("datum", "The datum of a city network", "Mihailović (1986)", 21, _conclusions(2)),
+        Paper(
+            "datum",
+            "The datum of a city network",
+            "Mihailović (1986)",
+            21,
+            ("remark on fixed points", "6 in blocks", "all points common", *_conclusions(2)),
+        ),
     )
 }

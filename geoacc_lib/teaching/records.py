@@ -111,14 +111,16 @@ def records_in(html_text: str) -> list[Record]:
     return [Record(**json.loads(html.unescape(text))) for text in found]
 
 
-def problems(records: Iterable[Record], papers: Iterable[str]) -> list[str]:
+def problems(
+    records: Iterable[Record], papers: Iterable[str], *, numbered_only: bool = False
+) -> list[str]:
     """Every unexpected verdict, and every item of these papers that has none."""
     records = list(records)
     messages = [record.surprise for record in records if record.surprise]
     for paper in papers:
         judged = {record.item for record in records if record.paper == paper}
         missing = [item for item in (*PAPERS[paper].items, SUMMARY) if item not in judged]
-        if missing:
+        if missing := [item for item in missing if item.isdigit() or not numbered_only]:
             messages.append(f"{paper} has no verdict for: {', '.join(missing)}.")
     return messages
 

@@ -11,7 +11,7 @@ from .agreement import agree
 from .equations import WRONG_RIGHT, Case, Model, Proof, as_list, mend, one_line
 from .marks import discrepancy_latex, display_math, show_record
 from .mismatch import mismatch
-from .output import VERIFY, medium
+from .output import LIVE, VERIFY, medium
 from .printed_numbers import Cells, Texts, Values
 from .records import (
     ADVERSE,
@@ -232,7 +232,9 @@ class Audit:
         judged = list(self.records.values())
         self._record(SUMMARY, replication(judged), NO_METHOD, note, expect, effect=grounds(judged))
         if medium() != VERIFY and self.paper in PAPERS:
-            for message in problems(self.records.values(), [self.paper]):
+            # A reader's copy may be older than the list of a paper's remarks and examples.
+            is_copy = medium() == LIVE
+            for message in problems(self.records.values(), [self.paper], numbered_only=is_copy):
                 if message not in (record.surprise for record in self.records.values()):
                     mismatch(message)
 
