@@ -8,7 +8,7 @@ from .records import ADVERSE, MARKS, NO_METHOD, SUMMARY, Record
 
 RIGHT = "✓ right form"
 OTHER_QUESTION = "◇ other question"
-LONGEST_IN_LINE = 300  # characters. The many cells of a table are listed in the ledger alone
+LONGEST_IN_LINE = 250  # characters. The many cells of a table are listed in the ledger alone
 
 
 def display_math(latex: str, tag: str = "") -> str:
