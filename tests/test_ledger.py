@@ -120,6 +120,7 @@ def test_a_reader_checks_a_paper_of_their_own(tmp_path, capsys):
     assert main(["verify", str(path), "--errata"]) == 1
     sheet, complaints = capsys.readouterr()
     assert re.findall("^## (.*)", sheet, re.M) == ["(3): fails", "example: fails", "(2): slip"]
+    assert re.search(r"\| 4\\?\.9 \| 4\\?\.\d\d \| 0\\?\.\d\d \|", sheet)
     assert "example came out as 'fails'" in complaints
 
 

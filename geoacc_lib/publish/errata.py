@@ -1,9 +1,9 @@
 """A paper's adverse items alone, as a sheet that can be sent to its authors."""
 
 from ..papers import PAPERS
-from ..tables import escape_markdown
+from ..tables import Table, escape_markdown
 from ..teaching.marks import display_math, equation_lines, text_lines
-from ..teaching.records import ADVERSE, VERDICTS, Record
+from ..teaching.records import ADVERSE, CELL_COLUMNS, VERDICTS, Record
 from .ledger import title_of, verdicts_of
 
 FROM_A_COPY = (
@@ -39,6 +39,8 @@ def errata_markdown(records: list[Record], paper: str) -> str:
         parts.append(f"## {escape_markdown(record.name)}: {record.verdict}")
         if record.is_latex:
             parts += [display_math(*line) for line in equation_lines(record)]
+        elif record.cells:
+            parts.append(Table(CELL_COLUMNS, record.cells)._repr_markdown_())
         else:
             parts += [f"**{label}** {escape_markdown(text)}" for label, text in text_lines(record)]
         parts.append(escape_markdown(record.remarks).replace(r"\:", ":"))

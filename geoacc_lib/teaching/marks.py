@@ -8,7 +8,7 @@ from .records import ADVERSE, MARKS, NO_METHOD, SUMMARY, Record
 
 RIGHT = "✓ right form"
 OTHER_QUESTION = "◇ other question"
-LONGEST_IN_LINE = 250  # characters. The many cells of a table are listed in the ledger alone
+MOST_IN_LINE = 4  # more wrong numbers than this need a table, which the ledger has
 
 
 def display_math(latex: str, tag: str = "") -> str:
@@ -51,7 +51,7 @@ def show_record(record: Record) -> None:
         sentences.append(record.effect)
     elif record.effect:
         sentences.append(f"Effect: {record.effect}")
-    if record.correct and not record.is_latex and len(record.printed) <= LONGEST_IN_LINE:
+    if record.correct and not record.is_latex and len(record.cells) <= MOST_IN_LINE:
         sentences.insert(0, " ".join(f"{label} {text}" for label, text in text_lines(record)))
     body = " ".join(filter(None, sentences))
     method = "" if record.method == NO_METHOD else f"Method: {record.short_method}."
@@ -68,7 +68,9 @@ def discrepancy_latex(proof: Proof) -> str:
     """How far the printed equation is from the right one, as a formula."""
     sign, stated = r"\div" if proof.as_factors else "-", proof.sizes
     left = rf"\text{{printed}} {sign} \text{{right}}"
-    if len(stated) < 2:
-        return "".join(f"{left} = {text}" for text in stated)
-    rows = r" \\ ".join(rf"&\text{{{n}.}}\quad {text}" for n, text in enumerate(stated, start=1))
+    if len(set(stated)) < 2:
+        return "".join(f"{left} = {text}" for text in stated[:1])
+    rows = r" \\ ".join(
+        rf"&\text{{{n}.}}\quad {{{text}}}" for n, text in enumerate(stated, start=1)
+    )
     return rf"\begin{{aligned}} &{left}\text{{, for each wrong part:}} \\ {rows} \end{{aligned}}"

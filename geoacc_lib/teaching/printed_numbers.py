@@ -73,15 +73,23 @@ class Cells:
         ]
         return f"{'; '.join(amiss)}, which is not what `gaps` states." if amiss else ""
 
+    def rows(self) -> tuple[tuple[str, ...], ...]:
+        """Each wrong cell's label, printed digits, right value and gap."""
+        return tuple(
+            (str(label), text, *(_one_digit_more(v, text) for v in (value, float(text) - value)))
+            for label in self.wrong
+            for text, value in [(self.printed[label], self.computed[label])]
+        )
+
     def texts(self) -> tuple[str, str]:
         """The wrong cells as printed and as they should be; or, if none is wrong, a few cells."""
-        if not (wrong := self.wrong):
+        if not (wrong := self.rows()):
             labels = list(self.printed)[:LISTED_CELLS]
             more = "; …" * (len(self.printed) > LISTED_CELLS)
             return "; ".join(f"{k}: {self.printed[k]}" for k in labels) + more, ""
         return (
-            "; ".join(f"{k}: {self.printed[k]}" for k in wrong),
-            "; ".join(f"{k}: {_one_digit_more(self.computed[k], self.printed[k])}" for k in wrong),
+            "; ".join(f"{k}: {text}" for k, text, _, _ in wrong),
+            "; ".join(f"{k}: {right}" for k, _, right, _ in wrong),
         )
 
 

@@ -27,6 +27,8 @@ NUMERIC = "numeric"
 NO_METHOD = "none"
 STATED_SIZE = "symbolic at a stated size"
 
+CELL_COLUMNS = ("number", "printed", "right", "printed − right")
+
 SUMMARY = "replication"
 """The `item` of the one record a paper that sums up all its others."""
 
@@ -43,6 +45,7 @@ class Record:
     `printed` and `correct` are LaTeX if `is_latex`, and plain text otherwise. `discrepancy` is
     LaTeX, and `effect` says how large it is in practice. `caution` warns of a right formula that
     answers another question. `flaw` says what is wrong with our own proof of the verdict.
+    `cells` has a row for each wrong number, under CELL_COLUMNS.
     """
 
     paper: str
@@ -58,6 +61,10 @@ class Record:
     caution: str = ""
     is_latex: bool = False
     flaw: str = ""
+    cells: tuple[tuple[str, ...], ...] = ()
+
+    def __post_init__(self) -> None:  # JSON gives lists, which cannot be hashed
+        object.__setattr__(self, "cells", tuple(map(tuple, self.cells)))
 
     @property
     def name(self) -> str:

@@ -161,6 +161,7 @@ class Audit:
         self._record(
             item, cells.verdict(rounded, assuming), method, note, expect, printed=as_printed,
             correct=correct, effect=effect, flaw=cells.flaw(explained, gaps) if gaps else "",
+            cells=cells.rows(),
         )  # fmt: skip
 
     def claim(

@@ -1,7 +1,7 @@
 """The `ledger` directive, filled from the verdicts that the executed chapters show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from docutils import nodes
 from docutils.parsers.rst import Directive
@@ -13,6 +13,7 @@ from ...papers import PAPERS
 from ...teaching.marks import equation_lines, text_lines
 from ...teaching.records import (
     ADVERSE,
+    CELL_COLUMNS,
     MARKS,
     NO_METHOD,
     SUMMARY,
@@ -100,12 +101,19 @@ class _Ledger:
         return [self.entry(record) for record in verdicts_of(records, name)]
 
     def adverse_item(self, paper: str, item: str) -> list[nodes.Element]:
-        """One finding. A drafted page has none, since the paper's chapter has not been run."""
+        """One finding in brief. A drafted page has none, since its chapter has not been run."""
         judged = verdicts_of(self.homes, paper)
         found = [r for r in judged if r.item == item and r.verdict in ADVERSE]
         if judged and not found:
             raise ExtensionError(f"{self.docname} cites {paper} {item}, which is no adverse item.")
-        return [self.entry(record) for record in found]
+        return [
+            part
+            for record in found
+            for part in [
+                *_forms(replace(record, discrepancy="")),
+                _paragraph(f"{record.effect} ", self.link(record, "See the derivation.")),
+            ]
+        ]
 
     def link(self, record: Record, text: str) -> nodes.Element:
         strong = nodes.strong("", text)
@@ -115,8 +123,9 @@ class _Ledger:
 
     def findings(self, paper: str) -> nodes.Element:
         summaries = (r for r in self.homes if (r.paper, r.item) == (paper, SUMMARY))
-        titles = [self.link(summary, f"{title_of(paper)}.") for summary in summaries]
-        return _paragraph(*titles, f" {summary_of(self.homes, paper)}")
+        title = _paragraph(*(self.link(summary, title_of(paper)) for summary in summaries))
+        *findings, grade = summary_of(self.homes, paper)
+        return _item(title, *map(_paragraph, findings), _paragraph(nodes.emphasis("", grade)))
 
     def entry(self, record: Record) -> nodes.Element:
         method = "" if record.method == NO_METHOD else f" Method: {record.short_method}."
@@ -125,15 +134,26 @@ class _Ledger:
             self.link(record, record.heading),
             nodes.inline("", method, classes=["ledger-method"]),
         )
-        forms: list[nodes.Element]
-        if record.is_latex:
-            tagged = (rf"{a} \tag*{{{tag}}}" if tag else a for a, tag in equation_lines(record))
-            forms = [nodes.math_block("", latex) for latex in tagged]
-        else:
-            forms = [_paragraph(nodes.strong("", a), f" {b}") for a, b in text_lines(record)]
-        return nodes.container(
-            "", head, *forms, _paragraph(record.remarks), classes=["ledger-item"]
-        )
+        effect = [_labelled("Effect:", record.effect)] if record.effect else []
+        return _item(head, *_forms(record), _paragraph(f"{record.note} {record.caution}"), *effect)
+
+
+def _forms(record: Record) -> list[nodes.Element]:
+    """What is printed and, if that is wrong, what is right."""
+    if record.is_latex:
+        tagged = (rf"{a} \tag*{{{tag}}}" if tag else a for a, tag in equation_lines(record))
+        return [nodes.math_block("", latex) for latex in tagged]
+    if record.cells:
+        return [_table(CELL_COLUMNS, record.cells, [34, 20, 20, 26])]
+    return [_labelled(*line) for line in text_lines(record)]
+
+
+def _item(*parts: nodes.Element) -> nodes.Element:
+    return nodes.container("", *parts, classes=["ledger-item"])
+
+
+def _labelled(label: str, text: str) -> nodes.Element:
+    return _paragraph(nodes.strong("", label), f" {text}")
 
 
 def _paragraph(*pieces: object) -> nodes.Element:
