@@ -5,10 +5,12 @@ from pathlib import Path
 from urllib.request import urlopen
 
 import pytest
+from nbformat.v4 import new_output
 
 from geoacc_lib.publish import lab
 from geoacc_lib.publish.cli import main
 from geoacc_lib.publish.delivery import deliver
+from geoacc_lib.publish.execute import join_streams
 from geoacc_lib.publish.serve import open_server
 from geoacc_lib.publish.sources import ROOT
 
@@ -47,6 +49,12 @@ def test_a_readers_own_nojekyll_is_kept_and_stops_nothing(tmp_path):
     (out / ".nojekyll").write_text("mine")
     deliver({".nojekyll": built, "index.html": built}, out)
     assert [(out / name).read_text() for name in (".nojekyll", "index.html")] == ["mine", "ours"]
+
+
+def test_printed_text_that_arrives_in_pieces_is_joined_and_stays_in_its_place():
+    first, second, third = (new_output("stream", text=text) for text in ("σ =", " 2\n", "end\n"))
+    joined = join_streams([first, second, new_output("display_data"), third])
+    assert [output.get("text") for output in joined] == ["σ = 2\n", None, "end\n"]
 
 
 def test_the_server_is_on_loopback_and_steps_round_a_taken_port(tmp_path):

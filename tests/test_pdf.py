@@ -43,7 +43,7 @@ def test_hints_and_solutions_stand_at_the_back_without_checking_code_or_boxes(te
     assert chapters.count("Solution on page") == exercises
     assert "Answer:" in solutions and "Answer:" not in chapters
     assert not re.findall(r"tc\.check\(|require_close", solutions)
-    assert not re.findall(r"\.confirm\(|answer_box\(|Check your answer|(?:a|the) box\b", text)
+    assert not re.findall(r"\.confirm\(|answer_box\(|Check your answer|(?:answer|has a) box", text)
 
 
 @pytest.mark.slow

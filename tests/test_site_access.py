@@ -45,7 +45,7 @@ def test_axe_finds_nothing_serious_in_a_page(visit, name, scheme, width):
     if not AXE.is_file():
         pytest.skip("axe-core is absent; `make test` installs it, or set GEOACC_AXE")
     page = visit(name, color_scheme=scheme, viewport={"width": width, "height": 900})
-    page.add_style_tag(content="* { transition: none !important }")
+    page.add_style_tag(content="* { transition: none !important; animation: none !important }")
     page.evaluate(THIN_OUT)
     page.evaluate(UNFOLD)
     page.add_script_tag(path=AXE)

@@ -263,7 +263,7 @@ def test_a_long_table_shows_the_worst_row_and_the_spur():
     rows = [*grid(8), [63, "S", 1.0, 0.001]]
     rows[100][2] += 0.02
     (table,) = adjust_levelling(rows, fixed={0: 0}).tests().tables()
-    verdicts = {row[0]: row[-1] for row in table.rows}
+    verdicts = {row[0]: row[table.columns.index("verdict")] for row in table.rows}
     assert table.rows[0][0] == 100 and (verdicts[100], verdicts[112]) == ("suspect", "unchecked")
 
 

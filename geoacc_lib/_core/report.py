@@ -91,14 +91,15 @@ def observation_table(tests: "ObservationTests") -> Table:
         return [
             row,
             tests.label(row),
+            verdicts[row],
             amount(tests, row, tests.residuals[[row]]),
             ", ".join(f"{r:z.2f}" for r in tests.redundancy[[row]].ravel()),
             *(["–"] * len(tested) if verdicts[row] == "unchecked" else tested),
-            verdicts[row],
         ]
 
     what = "point" if is_point else "observation"
-    columns = ["row", what, "v", "r", "w", "τ", "blunder", "MDB", "effect", "verdict"]
+    # The verdict comes early, to stay in view where the table is wider than the page.
+    columns = ["row", what, "verdict", "v", "r", "w", "τ", "blunder", "MDB", "effect"]
     rows = [line(row) for row in shown]
     if count > len(shown):
         rows.append(["", f"… {count - len(shown)} more", *[""] * (len(columns) - 2)])

@@ -73,6 +73,9 @@ def run_pages(pages: list[Page], medium: str) -> list[Run]:
         progress(
             f"  {page.name}: {'stopped' if error else 'ran'} ({time.monotonic() - started:.0f} s)"
         )
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.outputs = join_streams(cell.outputs)
         return Run(page, notebook, error)
 
     # A kernel often waits for its next cell, and one more than there are cores fills those gaps.
@@ -88,6 +91,17 @@ def run_pages(pages: list[Page], medium: str) -> list[Run]:
             interrupted.set()
             pool.shutdown(cancel_futures=True)
             raise
+
+
+def join_streams(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Join printed text that arrived in pieces. nb_merge_streams would end each with a newline."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if output.output_type == "stream" and joined and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
 
 
 def _likely_cost(page: Page) -> int:
