@@ -13,14 +13,14 @@ def verdicts_of(records: Iterable[Record], paper: str) -> list[Record]:
     return in_order(r for r in records if r.paper == paper and r.item != SUMMARY)
 
 
-def summary_of(records: Iterable[Record], paper: str) -> list[str]:
-    """The findings that matter in a paper, if any are given, and its grade with the grounds."""
+def summary_of(records: Iterable[Record], paper: str) -> str:
+    """The findings that matter in a paper, and on a line of its own its grade with the grounds."""
     records = list(records)
     own = verdicts_of(records, paper)
     findings = [r.note for r in records if (r.paper, r.item) == (paper, SUMMARY)]
     if paper in PAPERS and not findings:
-        return ["Replication: not finished."]
-    return [*filter(None, findings), f"Replication: {replication(own)}. {grounds(own)}"]
+        return "Replication: not finished."
+    return "\n".join([*findings, f"Replication: {replication(own)}. {grounds(own)}"]).strip()
 
 
 def title_of(paper: str) -> str:

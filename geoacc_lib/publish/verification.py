@@ -107,7 +107,7 @@ def _as_json(records: list[Record], papers: list[str]) -> str:
 def _as_text(records: list[Record], papers: list[str]) -> str:
     lines = []
     for paper in papers:
-        lines += [title_of(paper), *summary_of(records, paper)]
+        lines += [title_of(paper), summary_of(records, paper)]
         for record in verdicts_of(records, paper):
             lines.append(f"  {record.name:<20} {record.verdict:<12} {record.method}")
             if record.verdict in ADVERSE:

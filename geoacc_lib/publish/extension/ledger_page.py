@@ -124,7 +124,7 @@ class _Ledger:
     def findings(self, paper: str) -> nodes.Element:
         summaries = (r for r in self.homes if (r.paper, r.item) == (paper, SUMMARY))
         title = _paragraph(*(self.link(summary, title_of(paper)) for summary in summaries))
-        *findings, grade = summary_of(self.homes, paper)
+        *findings, grade = summary_of(self.homes, paper).splitlines()
         return _item(title, *map(_paragraph, findings), _paragraph(nodes.emphasis("", grade)))
 
     def entry(self, record: Record) -> nodes.Element:
