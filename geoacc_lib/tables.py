@@ -61,8 +61,7 @@ class Table:
 
     def as_html(self, cell: object) -> str:
         """One cell, heading or caption as HTML."""
-        # The two ends of an observation stay on one line.
-        return html.escape(str(cell)).replace(" → ", "&nbsp;→&nbsp;")
+        return html.escape(str(cell))
 
     def as_markdown(self, cell: object) -> str:
         """One cell, heading or caption as Markdown."""
@@ -75,9 +74,13 @@ class Table:
     def _repr_html_(self) -> str:
         sides = ["right" if self._is_numeric(i) else "left" for i in range(len(self.columns))]
 
+        def wrapping(cell: object) -> str:
+            """The two ends of an observation stay on one line, while a route may wrap."""
+            return ";white-space:nowrap" if str(cell).count(" → ") == 1 else ""
+
         def line(tag: str, cells: Sequence[object]) -> str:
             inner = (
-                f'<{tag} style="text-align:{side}">{self.as_html(cell)}</{tag}>'
+                f'<{tag} style="text-align:{side}{wrapping(cell)}">{self.as_html(cell)}</{tag}>'
                 for side, cell in zip(sides, cells, strict=True)
             )
             return f"<tr>{''.join(inner)}</tr>"

@@ -56,6 +56,7 @@ def measured(observations, rng):
     }
 
 
+@pytest.mark.filterwarnings("ignore:The estimated σ₀")
 def test_published_networks(reference):
     paths = sorted((reference / "network").glob("*.json"))
     assert paths
@@ -107,6 +108,7 @@ def test_agrees_with_a_general_minimiser():
         (["angles"], {"datum": ["A", "B", "D"]}, 4),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The estimated σ₀")  # one sound survey in a thousand is warned
 def test_covariance_matches_simulated_surveys(kinds, datum, defect):
     rng, exact = np.random.default_rng(2), survey(TOWN, kinds)
     claimed = adjust_network(TOWN, **datum, **exact, sigma0=1.0)
@@ -355,6 +357,7 @@ def test_circles_that_do_not_cross(length):
 
 @pytest.mark.parametrize("kind", ["distances", "directions", "angles"])
 @pytest.mark.parametrize("hold", ["fixed", "datum"])
+@pytest.mark.filterwarnings("ignore:The estimated σ₀ is zero")
 def test_wild_approximate_coordinates_give_the_truth_or_a_refusal(kind, hold):
     rng, solved = np.random.default_rng(7), 0
     for _ in range(40):

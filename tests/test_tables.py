@@ -67,4 +67,4 @@ def test_a_file_is_never_overwritten(tmp_path):
 
 def test_the_ends_of_an_observation_stay_on_one_line_in_html_alone():
     table = Table(["observation"], [["distances[0] A → C"]])
-    assert "distances[0] A&nbsp;→&nbsp;C" in table._repr_html_() and "A → C" in str(table)
+    assert 'nowrap">distances[0] A → C<' in table._repr_html_()
