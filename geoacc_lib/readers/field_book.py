@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._core.checks import Array, listing
-from .field_book_angles import SIGMA_SIZES, UNIT_WORDS, read_angles, read_sigmas, stated_unit
-from .field_book_columns import LENGTHS, TURNS, find_columns
+from .field_book_angles import UNIT_WORDS, read_angles, read_sigmas, stated_unit
+from .field_book_columns import LENGTHS, find_columns
 from .field_book_sets import Sight, join_faces, read_faces, read_set_ups, split_turned
-from .headings import METRES
 from .numbers import is_blank, metres
 from .sheet import Sheet
 
@@ -20,16 +19,15 @@ ANGLE_UNITS = ("gon", "deg", "dms", "rad")
 class FieldBook:
     """The `sights` of a sheet, the `unit` of its angles, and `notes` on what was assumed."""
 
-    def __init__(self, sheet: Sheet, angle_unit: str | None, decimal: str | None) -> None:
+    def __init__(self, sheet: Sheet, angle_unit: str | None) -> None:
         if angle_unit not in (None, *ANGLE_UNITS):
             raise ValueError(f"angle_unit is {angle_unit!r}. Give one of {listing(ANGLE_UNITS)}.")
         if not sheet.headings:
             doubt = "it is not clear what each value is"
             raise sheet.unnamed(doubt, ["station", "target", "direction", "horizontal distance"])
-        self.sheet, self.asked, self.decimal = sheet, angle_unit, decimal
+        self.sheet, self.asked = sheet, angle_unit
         self.unit: str | None = None
         self.found = find_columns(sheet)
-        self._settle_roles()
         used = {r: i for r, i in self.found.items() if r not in ("remark", "dh", "unit")}
         sources = ", ".join(f"{role} from {sheet.headings[i].text!r}" for role, i in used.items())
         self.notes = [f"Read {sources}."]
@@ -43,75 +41,19 @@ class FieldBook:
         self.sights = join_faces(sheet, sights, self.notes)
         self._check_sets()
 
-    def _settle_roles(self) -> None:
-        """Decide what a heading means where that depends on the others, or ask."""
-        sheet, found = self.sheet, self.found
-        sheet.require(
-            sheet.find([])["station"],
-            ["station" in found] * len(sheet.rows),
-            "but every set-up needs one. Name it.",
-        )
-        if "target" not in found or not found.keys() & {*TURNS, *LENGTHS}:
-            raise ValueError(
-                f"{sheet.name} has no target with a direction or a distance. Add them."
-            )
-        if "sigma" in found:
-            unit = sheet.headings[found["sigma"]].unit
-            is_angle = unit in SIGMA_SIZES or (
-                unit not in METRES and not found.keys() & set(LENGTHS)
-            )
-            if unit is None and not is_angle and found.keys() & set(TURNS):
-                raise self._either("sigma", "sigma distance (mm)", "sigma direction (sec)")
-            self._rename("sigma", "sigma direction" if is_angle else "sigma distance")
-        if "distance" in found:
-            if (
-                found.keys() & {"zenith", "elevation angle", "horizontal distance"}
-                and "slope distance" not in found
-            ):
-                raise self._either("distance", "slope distance", "horizontal distance")
-            self._rename("distance", "horizontal distance")
-        if "backsight" in found and "direction" in found:
-            raise ValueError(
-                f"{sheet.name} has a backsight column beside directions. If each reading is the "
-                f"angle from the backsight, give {self._advice('direction', 'angle')}. If the "
-                f"backsight has a row of its own, give {sheet.advice({found['backsight']: None})}."
-            )
-        if "angle" in found and "backsight" not in found:
-            self._rename("angle", "direction")
-
-    def _rename(self, old: str, new: str) -> None:
-        if new in self.found:
-            texts = (self.sheet.headings[self.found[role]].text for role in (old, new))
-            raise ValueError(
-                f"{self.sheet.name}: {listing(texts)} may both mean {new}. Leave one out, as in "
-                f"{self.sheet.advice({self.found[old]: None})}."
-            )
-        self.found[new] = self.found.pop(old)
-
-    def _advice(self, old: str, new: str) -> str:
-        unit = self.sheet.headings[self.found[old]].unit
-        return self.sheet.advice({self.found[old]: f"{new} ({unit})" if unit else new})
-
-    def _either(self, role: str, one: str, other: str) -> ValueError:
-        return ValueError(
-            f"{self.sheet.name}: {self.sheet.headings[self.found[role]].text!r} may be a {one} or "
-            f"a {other}. Say which in the heading, or give {self._advice(role, one)} or "
-            f"{self._advice(role, other)}."
-        )
-
     def _column(self, role: str) -> Array:
         """The values of a role in m or radians; all NaN if there is no such column."""
         if (column := self.found.get(role)) is None:
             return np.full(len(self.sheet.rows), np.nan)
         if role.startswith("sigma"):
-            return read_sigmas(self.sheet, column, role == "sigma direction", self.decimal)
+            return read_sigmas(self.sheet, column, role == "sigma direction")
         if role in LENGTHS:
-            (values,) = metres(self.sheet, [column], self.decimal, blanks=True)
+            (values,) = metres(self.sheet, [column], blanks=True)
             why = "but a distance is above zero. Leave the cell empty if none was measured."
             self.sheet.require(column, ~(values <= 0), why)
             return values
         usual = self.unit if self.unit != "dms" else None  # beside 12-30-45, 12.3045 may be either
-        values, unit = read_angles(self.sheet, column, self.asked, self.decimal, usual)
+        values, unit = read_angles(self.sheet, column, self.asked, usual)
         self.unit = self.unit or unit
         self.notes.append(f"{self.sheet.headings[column].text!r} is read in {UNIT_WORDS[unit]}.")
         return values
@@ -125,7 +67,7 @@ class FieldBook:
             raise ValueError(
                 f"{self.sheet.name}: {self.sheet.headings[column].text!r} is not near a quarter "
                 "circle, as zenith angles are. If it is measured up from the horizon, give "
-                f"{self._advice('zenith', 'elevation angle')}. Otherwise check its unit."
+                f"{self.sheet.advice({column: 'elevation angle'})}. Otherwise check its unit."
             )
         # Read in the wrong one of gon and degrees, level sights all tilt by 9° or 10°.
         tilts = [np.nanmedian(abs(zenith * k % math.pi - math.pi / 2)) for k in (0.9, 1 / 0.9)]

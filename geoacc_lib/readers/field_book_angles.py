@@ -47,7 +47,7 @@ def stated_unit(sheet: Sheet, column: int) -> str | None:
 
 
 def read_angles(
-    sheet: Sheet, column: int, asked: str | None, decimal: str | None, usual: str | None = None
+    sheet: Sheet, column: int, asked: str | None, usual: str | None = None
 ) -> tuple[Array, str]:
     """A column in radians, NaN where it is blank, and its unit.
 
@@ -73,7 +73,7 @@ def read_angles(
             unit = "gon"
             for row in (row for row, cell in zip(sheet.rows, cells, strict=True) if cell):
                 row.cells[column] = GON.sub("", row.cells[column])
-        (numbers,) = plain_numbers(sheet, [column], decimal, blanks=True)
+        (numbers,) = plain_numbers(sheet, [column], blanks=True)
         if (unit := unit or usual) is None:
             hint = " Readings past 360 suggest gon." if 360 < np.nanmax(numbers) <= 400 else ""
             raise ValueError(
@@ -121,7 +121,7 @@ def _from_numbers(
     return numbers * UNIT_SIZES[unit]
 
 
-def read_sigmas(sheet: Sheet, column: int, is_angle: bool, decimal: str | None) -> Array:
+def read_sigmas(sheet: Sheet, column: int, is_angle: bool) -> Array:
     """A column of standard deviations in m or radians, NaN where it is blank."""
     text, _, unit = sheet.headings[column]
     if is_angle and (re.search("(\"|″|”|''|′′|\\(s\\))[)\\]]?$", text)):
@@ -135,8 +135,8 @@ def read_sigmas(sheet: Sheet, column: int, is_angle: bool, decimal: str | None) 
             f"place of {first} if that is the unit."
         )
     if is_angle:
-        values = plain_numbers(sheet, [column], decimal, blanks=True)[0] * SIGMA_SIZES[str(unit)]
+        values = plain_numbers(sheet, [column], blanks=True)[0] * SIGMA_SIZES[str(unit)]
     else:
-        (values,) = metres(sheet, [column], decimal, blanks=True)
+        (values,) = metres(sheet, [column], blanks=True)
     sheet.require(column, ~(values <= 0), "but a standard deviation is above zero. Correct it.")
     return values

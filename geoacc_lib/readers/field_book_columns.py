@@ -3,10 +3,12 @@
 import re
 
 from .._core.checks import listing
-from .headings import DH, NUMBERING, POINT, REMARK, SIGMA, UNITS, Heading, read_heading
+from .field_book_angles import SIGMA_SIZES
+from .headings import DH, METRES, NUMBERING, POINT, REMARK, SIGMA, UNITS, Heading, read_heading
 from .numbers import is_blank
 from .sheet import MATTERS, Sheet
-from .text import DMS, SPACES, WIDE_SPACES, has_fraction, is_number
+from .table import NO_EMPTY_CELLS
+from .text import DMS, has_fraction, is_number
 
 _ID = f"{POINT}?{NUMBERING}?"
 _SEEN = "(observed|measured|mean)?"
@@ -74,20 +76,10 @@ _PARTS = [
 def find_columns(sheet: Sheet) -> dict[str, int]:
     """The column of each role. A column that may bear on the result must be understood."""
     join_parts(sheet)
-    roles = [heading.role for heading in sheet.headings]
-    if "point" in roles:  # the target beside a station, and the station beside a target
-        end = "station" if "target" in roles and "station" not in roles else "target"
-        sheet.headings = [h._replace(role=end) if h.role == "point" else h for h in sheet.headings]
-    stations = {sheet.headings[i].text.casefold(): i for i in sheet.columns_of("station")}
-    if len(stations) == 2 and "from" in stations and "angle" in roles:  # at, from, to
-        sheet.recast(stations["from"], "backsight")
-    for i in sheet.columns_of("slope distance"):  # SD is also a standard deviation
-        is_small = all(re.match(r"0?[.,]|$", cell) for cell in sheet.cells(i))
-        if "zenith" not in roles and (is_small or sheet.headings[i].unit == "mm"):
-            sheet.recast(i, "sigma")
+    _settle_roles(sheet)
     numeric = sheet.unknown_numbers()
     for i, (text, role, _) in enumerate(sheet.headings):
-        cells = [cell for cell in sheet.cells(i) if not is_blank(cell)]
+        cells = sheet.cells(i)
         is_angle = any(re.fullmatch(r"\d+[-° :]+\d+[-'′ :]+[\d.,]+\D*", cell) for cell in cells)
         is_doubtful = (
             i in numeric
@@ -95,21 +87,66 @@ def find_columns(sheet: Sheet) -> dict[str, int]:
             or MATTERS.search(text)
             or (not text and any(map(is_number, cells)) and i)
         )
-        if not role and cells and is_doubtful and not (sheet.is_named and not text):
+        if not role and is_doubtful and not (sheet.is_named and not text):
             raise ValueError(
                 f"{sheet.name}: the column {text or i + 1!r} is not understood, and may change the "
                 f"result. If it does not, leave it out with {sheet.advice({})}. If it is a "
                 "correction, apply it to the readings first. Otherwise give it one of the names "
                 f"{listing([r for r in ROLES if r not in ('point', 'sigma', 'unit')], 20)}."
             )
-        if not role and not cells:
-            sheet.headings[i] = Heading("", None, None)
     found = sheet.find(["station", "target"])
-    for row in sheet.rows if sheet.delimiter in (SPACES, WIDE_SPACES) else ():
+    for row in sheet.rows if sheet.is_spaced else ():
         target = row.at(found["target"])
         if len(row.cells) < len(sheet.headings) and (has_fraction(target) or DMS.fullmatch(target)):
-            raise sheet.error(row, "spaces do not show which cells are empty. Write '-' in each.")
-    return {r: i for r, i in found.items() if not all(map(is_blank, sheet.cells(i)))}
+            raise sheet.error(row, NO_EMPTY_CELLS)
+    if not found.keys() & {*TURNS, *LENGTHS}:
+        raise ValueError(f"{sheet.name} has no target with a direction or a distance. Add them.")
+    return found
+
+
+def _settle_roles(sheet: Sheet) -> None:
+    """Decide what a heading means where that depends on the others, or ask."""
+    has = sheet.has
+
+    def either(column: int, one: str, other: str) -> ValueError:
+        return ValueError(
+            f"{sheet.name}: {sheet.headings[column].text!r} may be a {one} or a {other}. Say which "
+            f"in the heading, or give {sheet.advice({column: one})} or "
+            f"{sheet.advice({column: other})}."
+        )
+
+    for i, (_, role, _) in enumerate(sheet.headings):
+        if role not in ("station", "target", "point") and all(map(is_blank, sheet.cells(i))):
+            sheet.headings[i] = Heading("", "remark", None)
+    for i in sheet.columns_of("point"):  # the target beside a station, and the other way round
+        sheet.recast(i, "station" if has("target") and not has("station") else "target")
+    stations = {sheet.headings[i].text.casefold(): i for i in sheet.columns_of("station")}
+    if len(stations) == 2 and "from" in stations and has("angle"):  # at, from, to
+        sheet.recast(stations["from"], "backsight")
+    for i in sheet.columns_of("slope distance"):  # SD is also a standard deviation
+        is_small = all(re.match(r"0?[.,]|$", cell) for cell in sheet.cells(i))
+        if not has("zenith") and (is_small or sheet.headings[i].unit == "mm"):
+            sheet.recast(i, "sigma")
+    for i in sheet.columns_of("sigma"):
+        unit = sheet.headings[i].unit
+        is_angle = unit in SIGMA_SIZES or (unit not in METRES and not any(map(has, LENGTHS)))
+        if unit is None and not is_angle and any(map(has, TURNS)):
+            raise either(i, "sigma distance (mm)", "sigma direction (sec)")
+        sheet.recast(i, "sigma direction" if is_angle else "sigma distance")
+    for i in sheet.columns_of("distance"):
+        may_slope = any(map(has, ("zenith", "elevation angle", "horizontal distance")))
+        if may_slope and not has("slope distance"):
+            raise either(i, "slope distance", "horizontal distance")
+        sheet.recast(i, "horizontal distance")
+    if has("backsight", "direction"):
+        back, reading = sheet.columns_of("backsight")[0], sheet.columns_of("direction")[0]
+        raise ValueError(
+            f"{sheet.name} has a backsight column beside directions. If each reading is the "
+            f"angle from the backsight, give {sheet.advice({reading: 'angle'})}. If the "
+            f"backsight has a row of its own, give {sheet.advice({back: None})}."
+        )
+    for i in () if has("backsight") else sheet.columns_of("angle"):
+        sheet.recast(i, "direction")
 
 
 def join_parts(sheet: Sheet) -> None:

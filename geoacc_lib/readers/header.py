@@ -29,9 +29,6 @@ def known_header(
                     continue
         if found and is_record(row, numbers):
             break
-    else:
-        # A comment with no data below it heads nothing.
-        found = [row for row in found if not row.is_comment or row.line < rows[-1].line]
     return max(found, key=lambda row: (not row.is_comment, row.line), default=None)
 
 

@@ -26,12 +26,10 @@ class Lines(NamedTuple):
     runs: Array | None = None  # the share of a double run that was levelled: 1 or ½
 
 
-def staff_readings(sheet: Sheet, found: dict[str, int], decimal: str | None) -> dict[str, Array]:
+def staff_readings(sheet: Sheet, found: dict[str, int]) -> dict[str, Array]:
     """The readings by role, with NaN where there is none."""
     columns = {role: found[role] for role in READINGS if role in found}
-    values = dict(
-        zip(columns, metres(sheet, [*columns.values()], decimal, blanks=True), strict=True)
-    )
+    values = dict(zip(columns, metres(sheet, [*columns.values()], blanks=True), strict=True))
     in_mm = sheet.advice({column: f"{role} (mm)" for role, column in columns.items()})
     for role, column in columns.items():
         why = "which is more than a staff is long. Correct it"
@@ -51,9 +49,9 @@ def staff_readings(sheet: Sheet, found: dict[str, int], decimal: str | None) -> 
     return values
 
 
-def rises(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Array:
+def rises(sheet: Sheet, found: dict[str, int]) -> Array:
     """Rise less fall, with NaN where a row has neither."""
-    rise, fall = metres(sheet, [found["rise"], found["fall"]], decimal, blanks=True)
+    rise, fall = metres(sheet, [found["rise"], found["fall"]], blanks=True)
     is_empty = np.isnan(rise) & np.isnan(fall)
     rise, fall = np.nan_to_num(rise), np.nan_to_num(fall)
     why = "but the row has a rise too. Keep one of the two."
@@ -64,7 +62,7 @@ def rises(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Array:
     return np.where(is_empty, np.nan, rise - np.abs(fall))
 
 
-def drop_sums(sheet: Sheet, found: dict[str, int], decimal: str | None) -> None:
+def drop_sums(sheet: Sheet, found: dict[str, int]) -> None:
     """Leave out the arithmetic check at the foot of a book: its sums, and what follows them."""
     name = found.get("station", found.get("from", 0))
     column = found.get("backsight", found.get("rise"))
@@ -78,25 +76,25 @@ def drop_sums(sheet: Sheet, found: dict[str, int], decimal: str | None) -> None:
             sheet.rows = rows[:i]
             return
     if column is not None and len(rows) > 2 and is_blank(rows[-1].at(name)):
-        values = metres(sheet, [column], decimal, blanks=True)[0]
+        values = metres(sheet, [column], blanks=True)[0]
         if abs(np.nansum(values[:-1]) - values[-1]) < 1e-6:
             sheet.rows = rows[:-1]
 
 
-def book_lines(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Lines:
+def book_lines(sheet: Sheet, found: dict[str, int]) -> Lines:
     """Each sight gives a line from the point on which the backsight was read."""
     names = [
         f"(line {row.line})" if CHANGE_POINT.fullmatch(name) else name
         for row, name in zip(sheet.rows, sheet.ids(found["station"], blanks=True), strict=True)
     ]
     if "backsight" not in found:
-        dh = rises(sheet, found, decimal)
+        dh = rises(sheet, found)
         why = "but the first point has none before it. Begin with a row that only names the start."
         sheet.require(found["rise"], [not abs(dh[0]) > 0] + [True] * (len(dh) - 1), why)
         sheet.require(found["rise"], [True, *~np.isnan(dh[1:])], "and so is the fall. Give one.")
-        return _with_lengths(sheet, found, decimal, names, dh[1:], [*range(len(dh) - 1)],
+        return _with_lengths(sheet, found, names, dh[1:], [*range(len(dh) - 1)],
                              [*range(1, len(dh))])  # fmt: skip
-    read = staff_readings(sheet, found, decimal)
+    read = staff_readings(sheet, found)
     back, fore = read["backsight"], read["foresight"]
     between = read.get("intermediate", np.full(len(back), np.nan))
     # A spreadsheet may show 0 for no reading, and no sight meets the very foot of a staff.
@@ -133,22 +131,21 @@ def book_lines(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Line
             sheet.rows[setup or 0], "the book ends without a foresight. Add the missing reading."
         )
     dh = back[starts] - np.where(has_fore, fore, between)[ends]
-    return _with_lengths(sheet, found, decimal, names, dh, starts, ends)
+    return _with_lengths(sheet, found, names, dh, starts, ends)
 
 
 def _with_lengths(
     sheet: Sheet,
     found: dict[str, int],
-    decimal: str | None,
     names: list[str],
     dh: Array,
     starts: list[int],
     ends: list[int],
 ) -> Lines:
     """The lines between those rows, with the lengths that the book's distances give them."""
-    length = sight_lengths(sheet, found, decimal, starts, ends)
+    length = sight_lengths(sheet, found, starts, ends)
     if length is None and "length" in found:
-        own = metres(sheet, [found["length"]], decimal, blanks=True)[0]
+        own = metres(sheet, [found["length"]], blanks=True)[0]
         along = np.r_[np.nan_to_num(own[0]), own[1:]]
         if not set(starts) & set(ends) and (own[starts + ends] > 0).all() and len(ends) > 1:
             length, meaning = own[starts] + own[ends], "the length of each sight"
@@ -171,13 +168,13 @@ def _with_lengths(
 
 
 def sight_lengths(
-    sheet: Sheet, found: dict[str, int], decimal: str | None, starts: list[int], ends: list[int]
+    sheet: Sheet, found: dict[str, int], starts: list[int], ends: list[int]
 ) -> Array | None:
     """The length of each line from the distances to its two staffs, if there are such columns."""
     columns = [found.get(f"{role} distance", -1) for role in ("backsight", "foresight")]
     if min(columns) < 0:
         return None
-    back, fore = metres(sheet, columns, decimal, blanks=True)
+    back, fore = metres(sheet, columns, blanks=True)
     # An intermediate sight often has no distance, and is taken to be as long as its backsight.
     length = back[starts] + np.where(np.isnan(fore[ends]), back[starts], fore[ends])
     for start in np.array(starts)[~(length > 0)]:

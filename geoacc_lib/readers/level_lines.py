@@ -9,7 +9,8 @@ from .headings import DH, LENGTH, LEVELLING_ROLES, NUMBERING, POINT, REMARK, UNI
 from .level_book import READINGS, Lines, rises, sight_lengths, staff_readings
 from .numbers import metres
 from .sheet import Sheet
-from .text import SPACES, WIDE_SPACES, has_fraction, is_value
+from .table import NO_EMPTY_CELLS
+from .text import has_fraction, is_value
 
 BACKSIGHT, FORESIGHT = "(bs|backsight|ruckblick)", "(fs|fore?sight|vorblick)"
 ROLES = LEVELLING_ROLES | {
@@ -53,9 +54,7 @@ RUNS_AGREE, MEAN_AGREES = 0.05, 0.001
 
 def settle_roles(sheet: Sheet) -> None:
     """Give the headings that mean several things the meaning that their neighbours show."""
-
-    def has(*roles: str) -> bool:
-        return all(map(sheet.columns_of, roles))
+    has = sheet.has
 
     def named(role: str, pattern: str) -> list[int]:
         texts = {
@@ -106,14 +105,10 @@ def settle_roles(sheet: Sheet) -> None:
             sheet.warn(f"the points are named by {sheet.headings[texts[0]].text!r}.")
         else:
             sheet.find(["station"])
-    if sheet.delimiter in (SPACES, WIDE_SPACES) and (is_book or has("rise", "fall")):
+    if sheet.is_spaced and (is_book or has("rise", "fall")):
         last = max(i for role in (*READINGS, "fall") for i in sheet.columns_of(role))
         for row in (row for row in sheet.rows if len(row.cells) <= last):
-            raise sheet.error(
-                row,
-                "spaces do not show which cells are empty. Write '-' in each of them, or set the "
-                "values under their headings.",
-            )
+            raise sheet.error(row, NO_EMPTY_CELLS)
 
 
 def _require_alone(sheet: Sheet, column: int) -> None:
@@ -127,29 +122,29 @@ def _require_alone(sheet: Sheet, column: int) -> None:
         )
 
 
-def listed_lines(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Lines:
+def listed_lines(sheet: Sheet, found: dict[str, int]) -> Lines:
     """The lines of a file that names both ends of each."""
     rows, runs = [*range(len(sheet.rows))], None
     stated = next((found[role] for role in ("mean", "dh") if role in found), None)
     pairs = [*RUNS, ("backsight", "foresight"), ("rise", "fall")]
     pair = next((pair for pair in pairs if set(pair) <= set(found)), None)
     if pair in RUNS:
-        dh, runs = _mean_of_runs(sheet, found[pair[0]], found[pair[1]], stated, decimal)
+        dh, runs = _mean_of_runs(sheet, found[pair[0]], found[pair[1]], stated)
     elif stated is not None:
-        dh = metres(sheet, [stated], decimal)[0]
+        dh = metres(sheet, [stated])[0]
         if pair == ("backsight", "foresight") and all(
             has_fraction(sheet.rows[0].at(found[role])) for role in pair
         ):
-            back, fore = metres(sheet, [found[role] for role in pair], decimal, blanks=True)
+            back, fore = metres(sheet, [found[role] for role in pair], blanks=True)
             if differ := [
                 sheet.rows[i].line for i in np.flatnonzero(abs(back - fore - dh) > 0.002)
             ]:
                 sheet.warn(f"dh, which is used, is not BS − FS in line {listing(differ)}.")
     elif pair == ("backsight", "foresight"):
-        read = staff_readings(sheet, found, decimal)
+        read = staff_readings(sheet, found)
         dh = read["backsight"] - read["foresight"]
     elif pair:
-        dh = rises(sheet, found, decimal)
+        dh = rises(sheet, found)
     else:
         raise ValueError(
             f"{sheet.name}: none of {listing(heading.text for heading in sheet.headings)} means "
@@ -161,15 +156,13 @@ def listed_lines(sheet: Sheet, found: dict[str, int], decimal: str | None) -> Li
     for role in {"intermediate", "fall", "rise", "forward", "back", "run 2"} - set(pair or ()):
         if role in found and not (pair and role in ("rise", "fall")):
             sheet.warn(f"the column {sheet.headings[found[role]].text!r} is left out.")
-    length = None if "length" in found else sight_lengths(sheet, found, decimal, rows, rows)
+    length = None if "length" in found else sight_lengths(sheet, found, rows, rows)
     return Lines(sheet.ids(found["from"]), sheet.ids(found["to"]), dh, rows, length, runs)
 
 
-def _mean_of_runs(
-    sheet: Sheet, first: int, second: int, stated: int | None, decimal: str | None
-) -> tuple[Array, Array]:
+def _mean_of_runs(sheet: Sheet, first: int, second: int, stated: int | None) -> tuple[Array, Array]:
     """The mean of two runs, and the share of them that each line has."""
-    out, back = metres(sheet, [first, second], decimal, blanks=True)
+    out, back = metres(sheet, [first, second], blanks=True)
     # The second run is written with its own sign or with that of the first, throughout a file.
     is_reversed = np.nansum(np.sign(out * back) * np.minimum(np.abs(out), np.abs(back))) < 0
     if not np.nansum(out * back):
@@ -178,7 +171,7 @@ def _mean_of_runs(
     runs = np.isfinite([out, back]).sum(axis=0)
     dh = np.nansum([out, back], axis=0) / np.where(runs, runs, np.nan)
     apart = np.flatnonzero(np.abs(out - back) > RUNS_AGREE)
-    given = np.nan if stated is None else metres(sheet, [stated], decimal, blanks=True)[0]
+    given = np.nan if stated is None else metres(sheet, [stated], blanks=True)[0]
     differ = np.flatnonzero(np.abs(given - dh) > MEAN_AGREES)
     could_be_staff = not is_reversed and not ((out <= 0) | (back <= 0)).any()
     is_confirmed = stated is not None and not len(differ)

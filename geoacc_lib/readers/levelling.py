@@ -61,20 +61,20 @@ def read_levelling(
         per_km = single("sigma_per_km", positive("sigma_per_km", sigma_per_km))
     if per_km >= 0.1:
         raise ValueError(f"sigma_per_km is {per_km:g}, but it is in metres. Give 0.001 for 1 mm.")
-    table = Sheet(path, ROLES, ["dh"], encoding, columns, also=FORMS, sheet=sheet)
+    table = Sheet(path, ROLES, ["dh"], encoding, columns, also=FORMS, sheet=sheet, decimal=decimal)
     has_header = bool(table.headings)
     if not has_header:
         table.assume(_usual_order(table))
     settle_roles(table)
-    is_book = bool(table.columns_of("station"))
+    is_book = table.has("station")
     found = table.find(["station"] if is_book else ["from", "to"])
-    drop_sums(table, found, decimal)
-    lines = (book_lines if is_book else listed_lines)(table, found, decimal)
+    drop_sums(table, found)
+    lines = (book_lines if is_book else listed_lines)(table, found)
     for start, end, row in zip(lines.starts, lines.ends, lines.rows, strict=True):
         if start == end:
             why = f"the line ends at {end!r}, where it also starts. Correct one of the ids."
             raise table.error(table.rows[row], why)
-    sigma = _sigma(table, found, lines, per_km, decimal)
+    sigma = _sigma(table, found, lines, per_km)
     if not has_header:
         table.say_assumed()
     for twin, name in near_twins(lines.starts + lines.ends):
@@ -102,22 +102,20 @@ def _usual_order(sheet: Sheet) -> list[str]:
     return ["from", "to", "dh", "sigma"][: len(leading)]
 
 
-def _sigma(
-    sheet: Sheet, found: dict[str, int], lines: Lines, per_km: float, decimal: str | None
-) -> Array:
+def _sigma(sheet: Sheet, found: dict[str, int], lines: Lines, per_km: float) -> Array:
     """Each line's σ, from the first that the file gives of sigma, length, weight and set-ups."""
     role = next((role for role in ("sigma", "length", "weight", "setups") if role in found), None)
     if role == "sigma":
-        return _weights(sheet, found, role, lines, decimal)
+        return _weights(sheet, found, role, lines)
     if lines.length is not None:
         km = lines.length / 1000
     elif role == "length":
-        km = _weights(sheet, found, role, lines, decimal) / 1000
+        km = _weights(sheet, found, role, lines) / 1000
     elif role == "weight":
-        km = 1 / _weights(sheet, found, role, lines, decimal)
+        km = 1 / _weights(sheet, found, role, lines)
         sheet.warn("a weight of 1 is taken to be that of a line 1 km long.")
     elif role == "setups":
-        km = _weights(sheet, found, role, lines, decimal) / SETUPS_PER_KM
+        km = _weights(sheet, found, role, lines) / SETUPS_PER_KM
         sheet.warn(f"the lines are weighted by their set-ups, of which {SETUPS_PER_KM} make 1 km.")
     else:
         km = np.ones(len(lines.dh))
@@ -127,11 +125,9 @@ def _sigma(
     return per_km * np.sqrt(km if lines.runs is None else km / lines.runs)
 
 
-def _weights(
-    sheet: Sheet, found: dict[str, int], role: str, lines: Lines, decimal: str | None
-) -> Array:
+def _weights(sheet: Sheet, found: dict[str, int], role: str, lines: Lines) -> Array:
     column, is_length = found[role], role in ("sigma", "length")
-    values = (metres if is_length else plain_numbers)(sheet, [column], decimal, blanks=True)[0]
+    values = (metres if is_length else plain_numbers)(sheet, [column], blanks=True)[0]
     is_spare = ~np.isin(np.arange(len(values)), lines.rows)
     sheet.require(column, is_spare | ~np.isnan(values), "which is not a number. Fill it in.")
     sheet.require(column, is_spare | (values > 0), "but it must be above zero. Correct it.")

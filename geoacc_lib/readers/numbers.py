@@ -35,22 +35,20 @@ def is_blank(cell: str) -> bool:
     return bool(BLANK.fullmatch(cell))
 
 
-def plain_numbers(
-    sheet: Sheet, columns: Sequence[int], decimal: str | None, *, blanks: bool = False
-) -> list[Array]:
+def plain_numbers(sheet: Sheet, columns: Sequence[int], *, blanks: bool = False) -> list[Array]:
     """The numbers in some columns as they stand. With `blanks` an empty cell gives NaN."""
-    return _parse(sheet, {column: sheet.cells(column) for column in columns}, decimal, blanks)
+    return _parse(sheet, {column: sheet.cells(column) for column in columns}, sheet.decimal, blanks)
 
 
 def metres(
-    sheet: Sheet, columns: Sequence[int], decimal: str | None, *, blanks: bool = False
+    sheet: Sheet, columns: Sequence[int], decimal: str | None = None, *, blanks: bool = False
 ) -> list[Array]:
     """As `plain_numbers`, converted from the unit in each cell, its heading or a unit column."""
     bare = {
         column: [UNIT.sub("", c) if c[-1:].isalpha() else c for c in sheet.cells(column)]
         for column in columns
     }
-    arrays = _parse(sheet, bare, decimal, blanks)
+    arrays = _parse(sheet, bare, decimal or sheet.decimal, blanks)
     units = {column: stated_units(sheet, column) for column in columns}
     _check_bare(sheet, units)
     return [

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from .._core.checks import Array
+from .._core.geography import is_geocentric
 from .headings import POINT_ROLES, REMARK, UNITS
 from .numbers import is_blank
 from .sheet import Sheet
@@ -17,7 +18,6 @@ ROLES = POINT_ROLES | {
     "unit": UNITS,
     "remark": REMARK,
 }
-EARTH_RADII = (6.33e6, 6.4e6)
 HIGHEST = 30_000  # More than any height, in metres or feet.
 
 
@@ -68,11 +68,8 @@ def _check_height(sheet: Sheet, numbers: list[list[str]], whole: bool) -> None:
         others = " That leaves it out. If it is no code, write 'height' or 'sigma (m)' for it."
         raise sheet.unnamed(doubt, ["id", "north", "east", None], others)
     sizes = [re.match(r"[-+]?(\d{0,12})", cells[0]) for cells in numbers]
-    north, east, height = (int(size[1] or 0) if size else 0 for size in sizes)
-    if (
-        height > HIGHEST
-        and not EARTH_RADII[0] < np.linalg.norm([north, east, height]) < EARTH_RADII[1]
-    ):
+    first = np.array([[float(size[1] or 0) if size else 0 for size in sizes]])
+    if first[0, 2] > HIGHEST and not is_geocentric(first):
         doubt = "the fourth value is too large for a height"
         raise sheet.unnamed(doubt, ["id", None, "north", "east"])
 
@@ -184,8 +181,11 @@ def sigma_roles(sheet: Sheet, found: dict[str, int], points: Array) -> list[str]
     if not any(role.startswith("sigma") for role in found):
         return []
     axes = ["north", "east", "height"][: points.shape[1]]
-    is_geocentric = np.abs(points[:, 2:]).max(initial=0) > HIGHEST
-    if is_geocentric and "sigma plane" in found and not {"sigma north", "sigma space"} & set(found):
+    if (
+        is_geocentric(points)
+        and "sigma plane" in found
+        and not {"sigma north", "sigma space"} & set(found)
+    ):
         if "sigma height" in found:
             raise ValueError(
                 f"{sheet.name} has horizontal and vertical sigmas, which do not belong to "

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.checks import Array, listing
+from .._core.geography import could_be_degrees
 from ..tables import Result, Table, exact_table, first_rows
 from .formats import FROM_DEGREES
 from .numbers import has_unit, metres
@@ -103,22 +104,22 @@ def read_points(
     >>> parcel.ids[0], parcel.points.shape
     ('001', (7, 2))
     """
-    table = Sheet(path, ROLES, ["north", "east"], encoding, columns, sheet=sheet)
+    table = Sheet(path, ROLES, ["north", "east"], encoding, columns, sheet=sheet, decimal=decimal)
     has_header = bool(table.headings)
     if not has_header:
         table.assume(usual_order(table))
-    if table.columns_of("degrees") and not table.columns_of("north"):
-        raise _degrees(table, table.columns_of("degrees")[0], "")
+    if table.has("degrees") and not table.has("north"):
+        raise _degrees(table, table.columns_of("degrees")[0])
     settle_roles(table)
     found = table.find(["north", "east"])
     axes: dict[str, int] = {
         role: found[role] for role in ("north", "east", "height") if role in found
     }
-    points = _coordinates(table, axes, decimal)
+    points = _coordinates(table, axes)
     sigmas = sigma_roles(table, found, points)
     points = points[:, : len(sigmas) or None]
     used = dict([*axes.items()][: points.shape[1]]) | {role: found[role] for role in sigmas}
-    sigma = _sigma(table, sigmas, found, decimal) if sigmas else None
+    sigma = _sigma(table, sigmas, found) if sigmas else None
 
     ids = [str(i + 1) for i in range(len(points))]
     if "id" in found:
@@ -131,7 +132,7 @@ def read_points(
     sides = None
     if "taped side" in found:
         used["taped side"] = column = found["taped side"]
-        sides = metres(table, [column], decimal, blanks=True)[0]
+        sides = metres(table, [column], blanks=True)[0]
         table.require(column, ~(sides <= 0), "but a length is above zero. Leave the cell empty.")
     if not has_header:
         table.say_assumed()
@@ -143,12 +144,12 @@ def read_points(
     return Points(ids, points[: len(ids)], sigma, sources, sides)
 
 
-def _coordinates(sheet: Sheet, axes: dict[str, int], decimal: str | None) -> Array:
+def _coordinates(sheet: Sheet, axes: dict[str, int]) -> Array:
     for column in (axes["north"], axes["east"]):
         first, unit = sheet.rows[0].at(column), sheet.headings[column].unit
         if DEGREES.search(first) or DMS.fullmatch(first) or unit in ("deg", "dms"):
-            raise _degrees(sheet, column, "")
-    points = np.column_stack(metres(sheet, [*axes.values()], decimal, blanks=True))
+            raise _degrees(sheet, column)
+    points = np.column_stack(metres(sheet, [*axes.values()], blanks=True))
     for column, values in zip(axes.values(), points.T[:2], strict=False):
         sheet.require(column, ~np.isnan(values), "which is not a number. Fill in the coordinate.")
     if not has_unit(sheet, axes["north"]):
@@ -179,10 +180,10 @@ def _check_short_rows(sheet: Sheet, column: int, points: Array, lacking: NDArray
     sheet.require(column, ~doubtful, why)
 
 
-def _sigma(sheet: Sheet, roles: list[str], found: dict[str, int], decimal: str | None) -> Array:
+def _sigma(sheet: Sheet, roles: list[str], found: dict[str, int]) -> Array:
     """The σ of each coordinate, or of each point where one column serves every axis."""
     columns = [found[role] for role in dict.fromkeys(roles)]
-    given = dict(zip(columns, metres(sheet, columns, decimal, blanks=True), strict=True))
+    given = dict(zip(columns, metres(sheet, columns, blanks=True), strict=True))
     for column, own in given.items():
         skip = sheet.advice({i: None for role, i in found.items() if role.startswith("sigma")})
         why = f"which is not a number. Fill it in, or leave the sigmas out with {skip}."
@@ -197,7 +198,7 @@ def _sigma(sheet: Sheet, roles: list[str], found: dict[str, int], decimal: str |
     return sigma[:, 0] if len(columns) == 1 else sigma
 
 
-def _degrees(sheet: Sheet, column: int, otherwise: str) -> ValueError:
+def _degrees(sheet: Sheet, column: int, otherwise: str = "") -> ValueError:
     return sheet.error(
         sheet.rows[0],
         f"{sheet.rows[0].at(column)!r} looks like a latitude or longitude in degrees, not metres. "
@@ -206,8 +207,7 @@ def _degrees(sheet: Sheet, column: int, otherwise: str) -> ValueError:
 
 
 def _check_not_degrees(sheet: Sheet, column: int, plane: Array) -> None:
-    reach = np.abs(plane).max(axis=0)
-    if reach.min() > 90 or reach.max() > 180:
+    if not could_be_degrees(plane):
         return
     span = np.ptp(plane, axis=0).max()
     finer_than_surveyed = np.abs(plane - plane.round(4)).max() > 1e-9

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from .._core.checks import listing, warn
+from .._core.checks import listing
 from .headings import Heading, read_heading
-from .table import AS_TITLE, Vocabulary, read_table
+from .table import AS_TITLE, FileTable
 from .text import SPACES, Row, has_fraction, is_value
 from .workbook import Date, Uncomputed
 
@@ -20,12 +20,13 @@ MAY_REPEAT = ("degrees", "remark", "count")
 TOTALS = ("total", "totals", "sum", "summe", "suma", "σ", "∑", "mean", "average")
 
 
-class Sheet:
+class Sheet(FileTable):
     """The data `rows` of a text file or workbook, under `headings` (none without a header).
 
     `roles` gives a pattern for each heading that the caller knows. The header is the row that
     names all of `needed`, or all of one of the lists in `also`. A record holds at least `numbers`
-    numbers: by default as many as `needed` has roles, and 0 in a table of text.
+    numbers: by default as many as `needed` has roles, and 0 in a table of text. `decimal` is
+    the decimal mark, if the user has stated it.
     """
 
     def __init__(
@@ -39,21 +40,14 @@ class Sheet:
         also: Sequence[Sequence[str]] = (),
         numbers: int | None = None,
         sheet: str | None = None,
+        decimal: str | None = None,
     ) -> None:
-        self.name, self.roles = Path(path).name, roles
-        words = Vocabulary(roles, [needed, *also], len(needed) if numbers is None else numbers)
-        table = read_table(Path(path), words, encoding, sheet, is_named=columns is not None)
-        self.above, self.headings, self.rows = table.above, table.headings, table.rows
-        self.delimiter, self.code_page_unknown = table.delimiter, table.code_page_unknown
-        self.file_headings, self.is_named = [*table.headings], columns is not None
+        numbers = len(needed) if numbers is None else numbers
+        super().__init__(Path(path), roles, [needed, *also], numbers)
+        self.load(encoding, sheet, is_named=columns is not None)
+        self.file_headings, self.decimal = [*self.headings], decimal
         if columns is not None:
             self._rename(columns)
-
-    def error(self, row: Row, message: str) -> ValueError:
-        return ValueError(f"{self.name}, line {row.line}: {message}")
-
-    def warn(self, message: str) -> None:
-        warn(f"{self.name}: {message}")
 
     def cells(self, column: int) -> list[str]:
         return [row.at(column) for row in self.rows]
@@ -77,6 +71,9 @@ class Sheet:
 
     def columns_of(self, role: str | None) -> list[int]:
         return [i for i, heading in enumerate(self.headings) if heading.role == role]
+
+    def has(self, *roles: str) -> bool:
+        return all(map(self.columns_of, roles))
 
     def _rename(self, columns: Sequence[str | None]) -> None:
         if isinstance(columns, str):
@@ -148,7 +145,7 @@ class Sheet:
             if role in found and role not in MAY_REPEAT:
                 raise ValueError(
                     f"{self.name}: {self.headings[found[role]].text!r} and {text!r} both mean "
-                    f"{role}. {remedy}"
+                    f"{role}. Keep one; to leave out the second, give {self.advice({i: None})}."
                 )
             if role:
                 found.setdefault(role, i)

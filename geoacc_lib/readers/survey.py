@@ -110,7 +110,7 @@ def read_survey(
         _refuse(file, "GNU Gama's XML, which says all that itself", others | for_book | for_table)
         return read_gama(file, encoding, part)
 
-    table = _field_book_sheet(file, encoding, columns, sheet, is_expected=bool(_given(for_book)))
+    table = _field_book_sheet(file, bool(_given(for_book)), encoding, **for_table)
     if table is None:
         _refuse(file, "a levelling table", for_book | {"part": part})
         try:
@@ -122,7 +122,7 @@ def read_survey(
         return _levelling(file.name, lines, known_heights(control), free)
 
     _refuse(file, "a field book", {"sigma_per_km": sigma_per_km, "part": part})
-    book = FieldBook(table, angle_unit, decimal)
+    book = FieldBook(table, angle_unit)
     _to_grid(book, scale_factor)
     return _plane(
         book,
@@ -145,16 +145,12 @@ def _refuse(file: Path, kind: str, options: dict[str, Any]) -> None:
 
 
 def _field_book_sheet(
-    file: Path,
-    encoding: str | None,
-    columns: Sequence[str | None] | None,
-    sheet: str | None,
-    is_expected: bool,
+    file: Path, is_expected: bool, encoding: str | None, columns: Any = None, **options: Any
 ) -> Sheet | None:
     """The table as a field book, or None if its headings are those of levelling."""
     needed, *forms = combinations(["station", "target", "point", "direction"], 2)
     try:
-        table = Sheet(file, ROLES, needed, encoding, columns, also=forms, numbers=1, sheet=sheet)
+        table = Sheet(file, ROLES, needed, encoding, columns, also=forms, numbers=1, **options)
     except ValueError:
         if is_expected:
             raise

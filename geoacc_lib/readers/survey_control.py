@@ -80,7 +80,7 @@ def _read_heights(path: str | PathLike[str]) -> dict[str, float]:
     if any(role.startswith("sigma") for role in found):
         sheet.warn("its sigmas are not used: the heights are taken as exact.")
     heights: dict[str, float] = {}
-    values = metres(sheet, [found["height"]], None, blanks=True)[0].tolist()
+    values = metres(sheet, [found["height"]], blanks=True)[0].tolist()
     for row, point, height in zip(sheet.rows, sheet.ids(label), values, strict=True):
         if not math.isnan(height) and heights.setdefault(point, height) != height:
             raise sheet.error(row, f"{point!r} has a second, different height. Keep one.")
