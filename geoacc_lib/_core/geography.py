@@ -11,6 +11,11 @@ ECCENTRICITY_SQUARED = 0.00669438  # of the GRS 80 ellipsoid
 
 MERCATOR = r"[:/](3857|3785|3395|900913|102100|102113)$|(pseudo|web).?mercator|proj=(web)?merc\b"
 GEOGRAPHIC = r"crs:?(84|83|27)h?$|longlat|^geog(cs|crs)|[:/](4326|4979|4258|4269|4283|4674)$"
+# The runs of EPSG codes that hold most of the state plane grids of the USA, in feet or in metres.
+STATE_PLANES = [
+    *[(2222, 2289), (2867, 2930), (3417, 3459), (3479, 3570), (3582, 3700), (3728, 3760)],
+    *[(6405, 6627), (26729, 26870), (32001, 32099)],
+]
 
 
 def is_geocentric(points: Array) -> bool:
@@ -79,5 +84,12 @@ def crs_problem(crs: str, points: Array) -> str | None:
         return (
             f"The crs {crs[:60]!r} is geographic, in degrees of longitude and latitude, but the "
             "coordinates are taken as metres."
+        )
+    code = re.search(r"(?i)epsg.*?(\d+)$", crs)
+    is_state_plane = code and any(first <= int(code[1]) <= last for first, last in STATE_PLANES)
+    if is_state_plane or re.search(r"(?i)\b(ft(us)?|feet|foot(_us)?)\b", crs):
+        return (
+            f"The crs {crs[:60]!r} is among the grids that may be in feet, but the coordinates are "
+            "taken as metres. If they are feet, the area is in square feet of 0.0929 m² each."
         )
     return None
