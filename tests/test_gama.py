@@ -8,7 +8,7 @@ from surveys import KINDS
 
 from geoacc_lib import SurveyWarning, read_survey
 from geoacc_lib.angles import ARCSECOND
-from geoacc_lib.readers import gama_xml
+from geoacc_lib.readers.survey import gama_xml
 
 CC = math.pi / 2e6
 POINTS = """<point id="A" x="0" y="0" z="10" fix="xyz"/><point id="B" x="100" y="0" fix="xy"/>

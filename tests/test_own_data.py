@@ -72,7 +72,8 @@ def run(monkeypatch, tmp_path, capsys):
                     assert set(parameters) <= set(names)
                     names |= parameters
         said = " ".join(str(warning.message) for warning in caught) + capsys.readouterr().out
-        return SimpleNamespace(**names, page="\n".join(shown), said=said)
+        page = "\n".join(shown).replace("&nbsp;", " ")
+        return SimpleNamespace(**names, page=page, said=said)
 
     return run
 

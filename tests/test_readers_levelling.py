@@ -109,7 +109,7 @@ def test_other_lists_of_lines(tmp_path, text):
         ("Point,BS,FS\nA,1412,\nB,,871", "more than a staff is long"),
         ("A,1.412,,\nB,,,0.871\nB,1.2,,\nC,,1.1,\nD,,,1.0", "no header"),
         ("1,A,B,0.541\n2,B,C,0.2", "no header"),
-        ("# Desde Hasta Desnivel (mm)\nA B 541.0", "suggests mm"),
+        ("# Desniveles (mm)\nA B 541.0", "suggests mm"),
     ],
 )
 def test_following_the_advice(tmp_path, text, cause):

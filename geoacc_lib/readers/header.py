@@ -8,8 +8,19 @@ from .headings import UNIT_NAMES, Heading, read_heading
 from .text import SPACES, UNIT, Row, has_fraction, is_number, is_record, is_value
 
 FRACTION = re.compile(r"(?<![\d.,])\d+[.,]\d+(?![.\d])|\d\.\d+,\d+\.\d")
-EAST_FIRST = re.compile(r"(?i)\b(l?ea?st|o?[oø]st|rechts).*\b(no+r|hoch)|\by\b.*\bx\b|\be\b.*\bn\b")
-PROSE = re.compile(r"(?i)\b(of|the|for|at|by|on|with|from \S+ to)\b|\w: ")
+# Words that put east before north, so that dropping their line would swap the axes.
+EAST_FIRST = re.compile(
+    r"(?i)\b(l?ea?st(e|ings?)?|o?[oø]st(wert)?|rechts(wert)?)\b.*\b(no+r[dt]\w*|hoch(wert)?)\b"
+    r"|\by\b.*\bx\b|\be\b.*\bn\b|(?-i:\b(PEN|ENZ|ENH)[ZHD]*\b)"
+)
+# A title is marked by a label, a number or a word of prose, and less surely by its subject.
+PROSE = r"(?i)\w: |(?<!\S)\d[-\d./:]*,?(?!\S)|\b(of|the|for|at|by|on|with|my|from \S+ to)\b"
+TITLE = re.compile(
+    PROSE + r"|\b([a-z]{4,}ed|survey\w*|job|project|site|parcel[ae]?|p?lot|boundary|corners|points"
+    r"|list|data|control|traverse|level+ing|loop|network|measurements|gnss|gps|rtk|zone|group"
+    r"|exercise|field\w*|farm|estate|park|campus|lane|road|street"
+    r"|\w+(liste|verzeichnis|messung)|flurst\w+|nivel+[aei]\w+|sklyp\w+)\b"
+)
 
 
 def known_header(
@@ -60,31 +71,48 @@ def looks_like_data(row: Row, data: list[Row], has_header: bool) -> bool:
         return bool(numeric) and all(is_number(row.at(i)) for i in numeric)
     short = " " not in first and len(first) <= max(len(r.filled()[0]) for r in data[:200])
     return bool(FRACTION.search(" ".join(cells))) or (
-        (short or len(cells) == len(data[0].filled())) and all(re.search(r"\d", c) for c in rest)
+        (short or len(cells) == len(data[0].filled())) and all(re.match(r"\W*\d", c) for c in rest)
     )
 
 
 def looks_like_header(row: Row, data: list[Row], delimiter: str) -> bool:
-    """Whether a line above the data may name its columns, in any language."""
-    cells, width = row.filled(), len(data[0].filled())
-    text = " ".join(cells)
-    if row.is_comment:
-        fits = delimiter != SPACES and len(row.cells) == len(data[0].cells) > 2
-        return fits and not re.search(r"\d", text) and not PROSE.search(text)
-    if len(cells) == width or EAST_FIRST.search(text):
+    """Whether a line above the data may name its columns, in any language.
+
+    It may if it has about a name for each column, and nothing marks it as a title.
+    """
+    names, width = row.filled(), len(data[0].filled())
+    text = " ".join(names)
+    is_delimited = delimiter != SPACES and len(names) > 1
+    if EAST_FIRST.search(text):
         return True
-    if len(cells) == 1:
-        # A header may have a delimiter of its own. A title has spaces, and mixed capitals.
-        cells = re.split(r"\s*[,;|\t]\s*|  +", text)
-        if len(cells) == 1 and len({word[0].isupper() for word in text.split()}) == 1:
-            cells = text.split() if len(text.split()) in (width - 1, width) else cells
-    elif delimiter != SPACES and all(cell.isalpha() for cell in cells):
-        return True
-    if (delimiter == SPACES or len(row.filled()) == 1) and (
-        PROSE.search(text) or any(re.fullmatch(r"\d[-\d./:]*,?", cell) for cell in cells)
-    ):
+    if is_delimited and not row.is_comment:
+        if len(names) >= width or (len(names) > 2 and " " not in "".join(names)):
+            return True
+    elif len(names) == width and not row.is_comment:
+        return not re.search(PROSE, text)
+    if TITLE.search(text):
         return False
-    return sum(bool(re.search(r"[^\W\d]", cell)) for cell in cells) >= min(3, width)
+    if row.is_comment:
+        return len(names) == width > 2 and not re.search(r"\d", text)
+    if is_delimited:
+        return len(names) >= min(3, width - 1)
+    # A header may have a delimiter of its own. If that is a space, its capitals tell it from a
+    # sentence.
+    if len(re.split(r"[,;|\t]|  +", text)) > 2:
+        return True
+    capitals = [word[0].isupper() for word in text.split()]
+    if delimiter == SPACES:
+        return len(names) > 2 and capitals[0] == any(capitals[1:])
+    return len(capitals) == width and len(set(capitals)) == 1
+
+
+def is_numbered_title(row: Row, record: Row) -> bool:
+    """Whether a line such as "Levelling run 3 May" has a word where a record has a measurement."""
+    return (
+        not any(map(has_fraction, row.cells))
+        and bool(TITLE.search(" ".join(cell for cell in row.cells if not is_value(cell))))
+        and any(has_fraction(cell) and row.at(i).isalpha() for i, cell in enumerate(record.cells))
+    )
 
 
 def join_words(header: Row, width: int, read: Callable[[Sequence[str]], list[Heading]]) -> Row:

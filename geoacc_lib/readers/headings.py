@@ -41,8 +41,8 @@ NUMBERING = "(id|name|no|nr|num(ber|mer|eris)?|label|broj)"
 # Columns that change no result. A vocabulary lists them as "remark" to leave them out in silence.
 REMARK = (
     f"{POINT}?(feature)?(code|kodas|kod|desc(r|ription)?|remarks?|notes?|comments?|type|layer)"
-    "|bemerkung(en)?|pastab(a|os)|napomena|opis|date|time|datum|data|[phvg]dop|sat(ellite)?s"
-    "|(antenna|rod|pole)height|epochs|samples"
+    "|feature|bemerkung(en)?|pastab(a|os)|napomena|opis|date|time|datum|data|[phvg]dop"
+    "|sat(ellite)?s|(antenna|rod|pole)(height|ht)|epochs|samples"
 )
 UNITS = "(coord(inate)?|linear)?units?|einheit|vienetai|jedinica"
 POINT_ROLES = {

@@ -16,7 +16,7 @@ from .workbook import Stored
 # The roles that share a unit as a rule, so that one of them in mm casts doubt on a bare one.
 MEASURED = (
     *("north", "east", "height", "dh", "rise", "fall", "forward", "back", "run 1", "run 2"),
-    *("backsight", "intermediate", "foresight"),
+    *("mean", "backsight", "intermediate", "foresight"),
 )
 NUMERIC = (
     *MEASURED,
@@ -27,7 +27,8 @@ NUMERIC = (
 BLANK = re.compile(r"(?i)|[-–—?]+|#?n/?a|nan|<?null>?|none")
 OTHER_LENGTHS = re.compile(r"(?i)^(yd|yard|in\b|inch|chain|link|mile)|f(oo|ee)?t")
 US_FEET = re.compile(r"(?i)\b(ft ?us|us[ _-]?(survey[ _])?f(oo|ee)?t|foot_us|sft)\b")
-FEET = re.compile(r"(?i)(?<!\d )\b(i?ft|feet|foot(?=[\])\"]|$))\b")
+FEET = re.compile(r"(?i)(?<!\d )\b(i?ft|feet|foot(?=[\])\"]|$))\b|_(ft|feet)(_|\b)")
+FEET_OR_CODE = "FT"  # In capitals it is more often a feature code, such as fence top.
 
 
 def is_blank(cell: str) -> bool:
@@ -65,7 +66,8 @@ def _parse(
     for column, cells in texts.items():
         sheet.require_typed(column)
         good = (is_number(cell) or (blanks and is_blank(cell)) for cell in cells)
-        sheet.require(column, good, "which is not a number. Correct it.")
+        remedy = "Correct it, or write '-' if it is missing." if blanks else "Correct it."
+        sheet.require(column, good, f"which is not a number. {remedy}")
     typed = {
         column: ["" if isinstance(cell, Stored) or is_blank(cell) else cell for cell in cells]
         for column, cells in texts.items()
@@ -156,15 +158,24 @@ def _check_bare(sheet: Sheet, units: dict[int, list[str | None]]) -> None:
         for i, own in units.items()
         if roles[i] != "length" and not any(own) and any(map(is_value, sheet.cells(i)))
     ]
-    if bare and (hint := _other_unit(sheet, units)):
+    if not bare:
+        return
+    every = bare + [i for i in shared if not sheet.headings[i].unit]
+
+    def advice(unit: str) -> str:
+        return sheet.advice({i: f"{sheet.headings[i].role} ({unit})" for i in every})
+
+    if hint := _other_unit(sheet, units):
         where, unit = hint
-        bare += [i for i in shared if not sheet.headings[i].unit]
-        advice = sheet.advice({i: f"{sheet.headings[i].role} ({unit})" for i in bare})
         raise ValueError(
             f"{sheet.name}: {sheet.headings[bare[0]].text!r} has no unit, and {where[:80]!r} "
-            f"suggests {unit}. If that is so, give {advice}, or put the unit in the header. "
+            f"suggests {unit}. If that is so, give {advice(unit)}, or put the unit in the header. "
             "If not, write the true unit in the same way."
         )
+    if not sheet.is_named and any(
+        set(sheet.cells(i)) == {FEET_OR_CODE} for i in sheet.columns_of(None)
+    ):
+        sheet.warn(f"{FEET_OR_CODE!r} is taken as a code. If it means feet, give {advice('ft')}.")
 
 
 def _other_unit(sheet: Sheet, units: dict[int, list[str | None]]) -> tuple[str, str] | None:
@@ -177,9 +188,12 @@ def _other_unit(sheet: Sheet, units: dict[int, list[str | None]]) -> tuple[str, 
     notes += [heading.text for heading in sheet.file_headings if "ft" in str(heading.unit)]
     # A column that speaks of a unit in every row, such as the name of the coordinate system.
     for i in range(max(len(row.cells) for row in sheet.rows)):
-        role = sheet.headings[i].role if i < len(sheet.headings) else None
+        text, role, _ = sheet.headings[i] if i < len(sheet.headings) else ("", None, None)
         cells = dict.fromkeys(filter(None, sheet.cells(i)))
-        if role is None or (role == "remark" and all(cell[3:] for cell in cells)):  # FT is a code
+        is_code = (role == "remark" and not all(cell[3:] for cell in cells)) or (
+            FEET_OR_CODE in cells and not re.search("(?i)unit|uom", text)
+        )
+        if role in (None, "remark") and not is_code:
             is_uniform = len(cells) == 1 or not any(c.isalpha() and c != c.lower() for c in cells)
             if is_uniform and all(
                 cell in METRES or US_FEET.search(cell) or FEET.search(cell) for cell in cells

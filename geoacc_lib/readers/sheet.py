@@ -82,7 +82,7 @@ class Sheet(FileTable):
         for i, (text, role, unit) in enumerate(named):
             if text and role is None:
                 raise ValueError(
-                    f"columns has the unknown name {text!r}. Use {listing(self.roles, 20)}, "
+                    f"columns has the unknown name {text!r}. Use {self.role_names()}, "
                     "or None for a column to leave out."
                 )
             if role and unit is None and i < len(self.headings):
@@ -145,7 +145,8 @@ class Sheet(FileTable):
             if role in found and role not in MAY_REPEAT:
                 raise ValueError(
                     f"{self.name}: {self.headings[found[role]].text!r} and {text!r} both mean "
-                    f"{role}. Keep one; to leave out the second, give {self.advice({i: None})}."
+                    f"{role}. Name each for what it holds, or leave the second out with "
+                    f"{self.advice({i: None})}."
                 )
             if role:
                 found.setdefault(role, i)
@@ -155,6 +156,9 @@ class Sheet(FileTable):
         if self.delimiter:
             self._check_alignment(max(i for role, i in found.items() if role != "remark"))
         numeric = set(self.unknown_numbers())
+        for i, (text, role, _) in enumerate(self.headings if self.file_headings else ()):
+            if not (text or role or self.is_named) and any(map(has_fraction, self.cells(i))):
+                self.warn(f"column {i + 1} has numbers but no heading, and is left out. {remedy}")
         if left := [
             text
             for i, (text, role, _) in enumerate(self.headings)

@@ -22,6 +22,7 @@ from .text import (
 from .workbook import read_workbook
 
 AS_TITLE = "If it is a title or a note, begin the line with '# '."
+INNER_ROLES = ("name", "number", "count", "point", "degrees", "remark")
 NO_EMPTY_CELLS = "spaces do not show which cells are empty. Write '-' in each of them."
 
 
@@ -60,6 +61,10 @@ class FileTable:
     def warn(self, message: str) -> None:
         warn(f"{self.name}: {message}")
 
+    def role_names(self) -> str:
+        """The names that a user may give to columns."""
+        return listing((role for role in self.roles if role not in INNER_ROLES), 30)
+
     def _read(self, cells: Sequence[str]) -> list[Heading]:
         return [read_heading(cell, self.roles, self.code_page_unknown) for cell in cells]
 
@@ -87,6 +92,12 @@ class FileTable:
 
         self.delimiter = next(filter(reveals_header, [likeliest, *DELIMITERS]), likeliest)
         rows = split(self.lines, self.delimiter)
+        for row in rows[:20]:  # A header may be written with spaces, above rows that are not.
+            words = row.cells[0].split()
+            if len(row.cells) == 1 < len(words) == len(rows[-1].cells):
+                is_known = all(heading.role for heading in self._read(words))
+                if is_known and self._header([row._replace(cells=words)]):
+                    row.cells[:] = words
         for row in rows:
             if any(re.search(r"\n.*\d[,;\t|] ?[-+]?\d", c) for c in row.cells if "\n" in c):
                 raise self.error(row, "a quotation mark opens and swallows later rows. Close it.")
@@ -122,7 +133,8 @@ class FileTable:
 
     def _separate(self, rows: list[Row]) -> None:
         header = self._header(rows)
-        first = next((row for row in rows if is_record(row, self.numbers)), None)
+        records = (row for row in rows if is_record(row, self.numbers))
+        first = next((r for r in records if not lines_above.is_numbered_title(r, rows[-1])), None)
         if header and header.is_comment and all(r.is_comment for r in rows if r.line > header.line):
             header = None
         if header:
@@ -151,17 +163,22 @@ class FileTable:
 
     def _no_data(self, rows: list[Row]) -> ValueError:
         start = [" ".join(row.cells)[:80] for row in rows[:2]]
-        if re.search(r"°.*[NS]\b.*°|\d[NS]\b.*\d[EW]\b", " ".join(start)):
+        if re.search(r"°.*[NS]\b.*°|(?<![\d.])\d\d?[-.:][-\d.:]*[NS]\b.*\d[EW]\b", " ".join(start)):
             return ValueError(f"{self.name} holds latitude and longitude. {FROM_DEGREES}")
         return ValueError(
             f"{self.name} has no row with numbers for {' and '.join(self.forms[0])}, and no "
             f"header that names them; it begins with {listing(start) or 'nothing'}. "
-            "Give a header, and one record a line below it."
+            "Give a header, and one record a line below it, in plain numbers."
         )
 
     def _take_header(self, header: Row) -> None:
         """Read the header, and a row of units below it if there is one."""
         self.headings = self._read(header.cells)
+        if self.above and not self.is_spaced and self.above[-1].line == header.line - 1:
+            # In a header of two lines, a heading that has no parts stands in the upper one.
+            for i, upper in enumerate(self._read(self.above[-1].cells[: len(header.cells)])):
+                if upper.role and not header.at(i):
+                    self.headings[i] = upper
         units = self.rows[:1] if self.rows and lines_above.is_unit_row(self.rows[0]) else []
         data = self.rows[len(units) :]
         if not data:
@@ -220,5 +237,5 @@ class FileTable:
                 row,
                 f"{listing(row.filled())} may be a header, but no names in it are known to mean "
                 f"{' and '.join(self.forms[0])}. Say what each column holds with "
-                f"columns=[...], from {listing(self.roles, 20)}; None skips one.",
+                f"columns=[...], from {self.role_names()}; None skips one.",
             )

@@ -5,12 +5,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .text import Row, tidy
+from .text import UNIT, Row, tidy
 
 MAX_UNPACKED_BYTES = 50_000_000
 MAX_CELLS = 5_000_000
@@ -85,6 +86,11 @@ def _text(cell: Any, formula: Any) -> str:
         # A formula that gives "" is stored as an empty string.
         is_missing = formula.data_type == "f" and cell.data_type != "str"
         return Uncomputed(getattr(formula.value, "text", formula.value)) if is_missing else ""
+    style = re.sub(r'["\\]', "", cell.number_format).partition(";")[0]
+    if cell.is_date and isinstance(cell.value, timedelta) and "°" in style:
+        # Spreadsheets have no angles, so surveyors show hours as degrees: [h]°mm'ss".
+        minutes, seconds = divmod(abs(cell.value.total_seconds()), 60)
+        return f"{'-' * (cell.value.days < 0)}{minutes // 60:.0f}-{minutes % 60:.0f}-{seconds:.3f}"
     if cell.is_date:
         return Date(cell.value)
     if cell.data_type != "n":
@@ -93,4 +99,6 @@ def _text(cell: Any, formula: Any) -> str:
     shown = re.fullmatch(r"(?:#,##)?(0+)(?:\.(0+))?", cell.number_format)
     before, after = (len(shown[1]), len(shown[2] or "")) if shown else (1, 0)
     whole, _, decimals = np.format_float_positional(float(cell.value)).partition(".")
-    return Stored(f"{whole.zfill(before)}.{decimals.ljust(after, '0')}".rstrip("."))
+    number = f"{whole.zfill(before)}.{decimals.ljust(after, '0')}".rstrip(".")
+    unit = UNIT.search(style.replace("#", "0").strip())  # as in the format 0.00 "ft"
+    return f"{number} {unit[1]}" if unit else Stored(number)

@@ -8,14 +8,14 @@ from os import PathLike
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.checks import Array, listing
-from .._core.geography import could_be_degrees
-from ..tables import Result, Table, exact_table, first_rows
-from .formats import FROM_DEGREES
-from .numbers import has_unit, metres
-from .point_columns import ROLES, settle_roles, sigma_roles, usual_order
-from .sheet import Sheet
-from .text import DMS
+from ..._core.checks import Array, listing
+from ..._core.geography import could_be_degrees
+from ...tables import Result, Table, exact_table, first_rows
+from ..formats import FROM_DEGREES
+from ..numbers import has_unit, metres
+from ..sheet import Sheet
+from ..text import DMS
+from .columns import ROLES, settle_roles, sigma_roles, usual_order
 
 # What programs write for a height that was not measured.
 NO_HEIGHT = (-999, -9999, -99999, -999999, -999.999, -9999.999, -99999.999)

@@ -1,17 +1,18 @@
 """The known points of a survey: from a file, a point list or a mapping, matched to the sights."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any
 
-from .._core.checks import finite, listing, single, warn
-from .._core.frames import as_heights, as_points
-from .headings import POINT_ROLES
-from .numbers import metres
-from .points import read_points
-from .sheet import Sheet
-from .text import near_twins
+from ..._core.checks import finite, listing, single, warn
+from ..._core.frames import as_heights, as_points
+from ..headings import POINT_ROLES
+from ..numbers import metres
+from ..points import read_points
+from ..sheet import Sheet
+from ..text import near_twins
 
 HEIGHT_ROLES = POINT_ROLES | {"height": f"(known|fixed|given|reduced)?({POINT_ROLES['height']})"}
 
@@ -20,7 +21,7 @@ def known_places(name: str, given: Any) -> dict[str, list[float]]:
     """[x, y] by id. A height beside them is not needed."""
     if given is None:
         return {}
-    ids, points, sigma = as_points(name, read_points(given) if _is_path(given) else given)
+    ids, points, sigma = as_points(name, _read(read_points, given) if _is_path(given) else given)
     if ids is None:
         raise ValueError(
             f"{name} has no ids. Give a file of points, what read_points returns, or a mapping "
@@ -44,7 +45,7 @@ def known_heights(given: Any) -> dict[str, float]:
     """Heights by id."""
     if given is None:
         return {}
-    heights = _read_heights(given) if _is_path(given) else as_heights("control", given)
+    heights = _read(_read_heights, given) if _is_path(given) else as_heights("control", given)
     return {p: single(f"control[{p!r}]", finite(f"control[{p!r}]", h)) for p, h in heights.items()}
 
 
@@ -64,6 +65,19 @@ def observed_control(name: str, control: Iterable[str], observed: dict[str, Any]
 
 def _is_path(given: Any) -> bool:
     return isinstance(given, str | PathLike)
+
+
+def _read(reader: Callable[[Any], Any], path: Any) -> Any:
+    """The options of `read_survey` are for the observations, so advice to give one needs more."""
+    try:
+        return reader(path)
+    except ValueError as error:
+        if not re.search(r"(columns|decimal|encoding|sheet)=", str(error)):
+            raise
+        raise ValueError(
+            f"{error} This file holds the known points, which the options of read_survey do not "
+            "reach. Mend the file, or give the option to read_points and pass on its result."
+        ) from None
 
 
 def _read_heights(path: str | PathLike[str]) -> dict[str, float]:

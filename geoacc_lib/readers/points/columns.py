@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from .._core.checks import Array
-from .._core.geography import is_geocentric
-from .headings import POINT_ROLES, REMARK, UNITS
-from .numbers import is_blank
-from .sheet import Sheet
-from .table import AS_TITLE
-from .text import SPACES, has_fraction, is_number, is_value
+from ..._core.checks import Array
+from ..._core.geography import is_geocentric
+from ..headings import POINT_ROLES, REMARK, UNITS
+from ..numbers import is_blank
+from ..sheet import Sheet
+from ..table import AS_TITLE
+from ..text import SPACES, has_fraction, is_number, is_value
 
 ROLES = POINT_ROLES | {
     "count": "count|fid|objectid|index|row|unnamed0|lfdnr|eilnr|rb|rbr|rednibroj|s(eq|erial|l|r)no",

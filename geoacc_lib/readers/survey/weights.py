@@ -5,12 +5,12 @@ import warnings
 from dataclasses import dataclass, fields
 from typing import Any
 
-from .._core.checks import SurveyWarning, single, standard_deviations
-from ..angles import ARCSECOND
-from ..network._approximate import locate
+from ..._core.checks import SurveyWarning, single, standard_deviations
+from ...angles import ARCSECOND
+from ...network._approximate import locate
 from .field_book import FieldBook
-from .field_book_sets import Sight
-from .survey_network import Row, observed_points
+from .network import Row, observed_points
+from .sets import Sight
 
 
 @dataclass(frozen=True)

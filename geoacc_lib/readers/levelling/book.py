@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.checks import Array, listing
-from .numbers import has_unit, is_blank, metres
-from .sheet import TOTALS, Sheet
+from ..._core.checks import Array, listing
+from ..numbers import has_unit, is_blank, metres
+from ..sheet import TOTALS, Sheet
 
 READINGS = ("backsight", "intermediate", "foresight")
 LONGEST_STAFF = 10.0

@@ -1,19 +1,22 @@
 """Levelled height differences, from a list of lines or a level book."""
 
+import re
 from collections.abc import Sequence
 from os import PathLike
 
 import numpy as np
 
-from .._core.checks import Array, positive, single
-from .level_book import Lines, book_lines, drop_sums
-from .level_lines import FORMS, ROLES, listed_lines, settle_roles
-from .numbers import has_unit, metres, plain_numbers
-from .sheet import Sheet
-from .text import has_fraction, near_twins
+from ..._core.checks import Array, positive, single
+from ..numbers import MEASURED, has_unit, metres, plain_numbers
+from ..sheet import Sheet
+from ..text import has_fraction, near_twins
+from .book import Lines, book_lines, drop_sums
+from .lines import FORMS, ROLES, listed_lines, settle_roles
 
-# In m. A sigma that is larger, and has no unit, is more likely millimetres or a length in km.
+# In m. Without a unit, a larger sigma is more likely millimetres or a length in km. So is a larger
+# height difference, in a file that has at most one decimal.
 LARGEST_BARE_SIGMA = 0.05
+LARGEST_ROUND_DH = 50
 SETUPS_PER_KM = 10
 
 
@@ -74,6 +77,7 @@ def read_levelling(
         if start == end:
             why = f"the line ends at {end!r}, where it also starts. Correct one of the ids."
             raise table.error(table.rows[row], why)
+    _check_not_millimetres(table, found, lines)
     sigma = _sigma(table, found, lines, per_km)
     if not has_header:
         table.say_assumed()
@@ -100,6 +104,21 @@ def _usual_order(sheet: Sheet) -> list[str]:
             raise sheet.unnamed(doubt, book if len(leading) > 3 else [*book[:2], book[3]], others)
         raise sheet.unnamed(doubt, [*spare, "from", "to", "dh"], others)
     return ["from", "to", "dh", "sigma"][: len(leading)]
+
+
+def _check_not_millimetres(sheet: Sheet, found: dict[str, int], lines: Lines) -> None:
+    columns = {i: role for role, i in found.items() if role in MEASURED}
+    is_round = not any(re.search(r"[.,]\d\d", cell) for i in columns for cell in sheet.cells(i))
+    largest = np.abs(lines.dh).max()
+    if is_round and largest > LARGEST_ROUND_DH and not any(has_unit(sheet, i) for i in columns):
+        in_mm, in_m = (
+            sheet.advice({i: f"{role} ({unit})" for i, role in columns.items()})
+            for unit in ("mm", "m")
+        )
+        raise ValueError(
+            f"{sheet.name}: a height difference of {largest:g} has no unit, and is large for "
+            f"metres. For millimetres give {in_mm}, and for metres {in_m}."
+        )
 
 
 def _sigma(sheet: Sheet, found: dict[str, int], lines: Lines, per_km: float) -> Array:

@@ -2,13 +2,12 @@
 
 import re
 
-from .._core.checks import listing
-from .field_book_angles import SIGMA_SIZES
-from .headings import DH, METRES, NUMBERING, POINT, REMARK, SIGMA, UNITS, Heading, read_heading
-from .numbers import is_blank
-from .sheet import MATTERS, Sheet
-from .table import NO_EMPTY_CELLS
-from .text import DMS, has_fraction, is_number
+from ..headings import DH, METRES, NUMBERING, POINT, REMARK, SIGMA, UNITS, Heading, read_heading
+from ..numbers import is_blank
+from ..sheet import MATTERS, Sheet
+from ..table import NO_EMPTY_CELLS
+from ..text import DMS, has_fraction, is_number
+from .angles import SIGMA_SIZES
 
 _ID = f"{POINT}?{NUMBERING}?"
 _SEEN = "(observed|measured|mean)?"
@@ -92,7 +91,7 @@ def find_columns(sheet: Sheet) -> dict[str, int]:
                 f"{sheet.name}: the column {text or i + 1!r} is not understood, and may change the "
                 f"result. If it does not, leave it out with {sheet.advice({})}. If it is a "
                 "correction, apply it to the readings first. Otherwise give it one of the names "
-                f"{listing([r for r in ROLES if r not in ('point', 'sigma', 'unit')], 20)}."
+                f"{sheet.role_names()}."
             )
     found = sheet.find(["station", "target"])
     for row in sheet.rows if sheet.is_spaced else ():

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.checks import Array, listing
-from .field_book_angles import UNIT_WORDS, read_angles, read_sigmas, stated_unit
-from .field_book_columns import LENGTHS, find_columns
-from .field_book_sets import Sight, join_faces, read_faces, read_set_ups, split_turned
-from .numbers import is_blank, metres
-from .sheet import Sheet
+from ..._core.checks import Array, listing
+from ..numbers import is_blank, metres
+from ..sheet import Sheet
+from .angles import UNIT_WORDS, read_angles, read_sigmas, stated_unit
+from .columns import LENGTHS, find_columns
+from .sets import Sight, join_faces, read_faces, read_set_ups, split_turned
 
 ANGLE_UNITS = ("gon", "deg", "dms", "rad")
 

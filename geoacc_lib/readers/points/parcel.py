@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .._core.checks import coordinates, listing, warn
-from .formats import NOTE, file_format
-from .points import read_points
-from .text import decode
+from ..._core.checks import coordinates, listing, warn
+from ..formats import NOTE, file_format
+from ..text import decode
+from . import read_points
 
 AREAS = ("Polygon", "MultiPolygon")
 GEOMETRY = re.compile(

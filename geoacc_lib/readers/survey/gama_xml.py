@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._core.checks import listing
-from .text import decode
+from ..._core.checks import listing
+from ..text import decode
 
 MAX_BYTES = 20_000_000
 """The largest file that is read: about 300,000 observations."""

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._core.checks import listing, warn
-from ..angles import ARCSECOND, from_radians
-from ..levelling import LevellingAdjustment, adjust_levelling
-from ..network import NetworkAdjustment, adjust_network
-from ..tables import Result, Table, first_rows
+from ..._core.checks import listing, warn
+from ...angles import ARCSECOND, from_radians
+from ...levelling import LevellingAdjustment, adjust_levelling
+from ...network import NetworkAdjustment, adjust_network
+from ...tables import Result, Table, first_rows
+from .misread import NO_FIT, TURNS, refuse_if_misread, warn_of_joined_set_ups
 
 Row = tuple[Any, ...]
 
@@ -64,16 +65,7 @@ class Survey(Result):
                 "estimated one. Call adjust(sigma0=1.0) to follow the file."
             )
         if self.kind == "plane":
-            return adjust_network(
-                self.points,
-                fixed=self.fixed or None,
-                datum=self.datum or None,
-                distances=self.distances,
-                directions=self.directions,
-                angles=self.angles,
-                azimuths=self.azimuths,
-                sigma0=sigma0,
-            )
+            return self._plane(sigma0)
         heights = {point: self.points[point] for point in self.fixed or self.datum}
         if self.fixed:
             return adjust_levelling(self.lines, fixed=heights, sigma0=sigma0)
@@ -82,6 +74,19 @@ class Survey(Result):
             start = adjust_levelling(self.lines, datum=given or {self.datum[0]: 0.0}, sigma0=1.0)
             heights = {point: start.heights[point] for point in heights}
         return adjust_levelling(self.lines, datum=heights, sigma0=sigma0)
+
+    def _plane(self, sigma0: float | None) -> NetworkAdjustment:
+        groups = {kind: getattr(self, kind) for kind in ("distances", *TURNS)}
+        held = {"fixed": self.fixed or None, "datum": self.datum or None}
+        try:
+            result = adjust_network(self.points, sigma0=sigma0, **held, **groups)
+        except ValueError:
+            refuse_if_misread(self.name, self.points, held, groups)
+            raise
+        if (result.sigma0 or 0) > NO_FIT:
+            refuse_if_misread(self.name, self.points, held, groups)
+            warn_of_joined_set_ups(self.name, result, self.directions)
+        return result
 
     def tables(self) -> list[Table]:
         lengths = {"height difference": self.lines, "distance": self.distances}

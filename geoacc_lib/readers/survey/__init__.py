@@ -7,17 +7,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .._core.checks import listing, positive, single, warn
+from ..._core.checks import listing, positive, single, warn
+from ..formats import file_format
+from ..levelling import read_levelling
+from ..sheet import Sheet
+from ..text import has_fraction
+from .columns import LENGTHS, ROLES, TURNS, join_parts
+from .control import known_heights, known_places, observed_control
 from .field_book import FieldBook
-from .field_book_columns import LENGTHS, ROLES, TURNS, join_parts
-from .field_book_weights import Instrument, weigh
-from .formats import file_format
 from .gama import read_gama
-from .levelling import read_levelling
-from .sheet import Sheet
-from .survey_control import known_heights, known_places, observed_control
-from .survey_network import Survey, observed_points, tied_lines
-from .text import has_fraction
+from .network import Survey, observed_points, tied_lines
+from .weights import Instrument, weigh
 
 __all__ = ["Survey", "read_survey"]
 

@@ -6,10 +6,10 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from .._core.checks import listing
-from .numbers import is_blank
-from .sheet import Sheet
-from .text import Row
+from ..._core.checks import listing
+from ..numbers import is_blank
+from ..sheet import Sheet
+from ..text import Row
 
 FACES = {1: "1|i|f1|fi|l|fl|left|d|direct|kl", 2: "2|ii|f2|fii|r|fr|right|reversed?|kd"}
 DITTO = re.compile(r"""-?(["″”〃]|''|,,)-?""")

@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from .._core.checks import Array
-from ..angles import ARCSECOND, RADIANS, to_radians
-from .numbers import has_unit, is_blank, metres, plain_numbers
-from .sheet import Sheet
-from .text import is_number
+from ..._core.checks import Array
+from ...angles import ARCSECOND, RADIANS, to_radians
+from ..numbers import has_unit, is_blank, metres, plain_numbers
+from ..sheet import Sheet
+from ..text import is_number
 
 UNIT_SIZES = {**RADIANS, "rad": 1.0}
 SIGMA_SIZES = {**UNIT_SIZES, "mgon": math.pi / 2e5, "cc": math.pi / 2e6, "arcsec": ARCSECOND}
@@ -96,7 +96,8 @@ def _from_text(sheet: Sheet, column: int, cells: list[str]) -> Array:
                 cause = str(error).partition(". ")[0]
                 raise sheet.error(
                     row,
-                    f"{cause}. Write the whole column as 12°30′45″ or 12-30-45.",
+                    f"{cause}. Write the whole column as 12°30′45″ or 12-30-45, counting round the "
+                    "whole circle.",
                 ) from None
     return values
 

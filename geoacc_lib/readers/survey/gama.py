@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._core.checks import listing, warn
-from ..angles import ARCSECOND, RADIANS
+from ..._core.checks import listing, warn
+from ...angles import ARCSECOND, RADIANS
 from .gama_xml import Element, parse
-from .survey_network import Row, Survey, ends_of, observed_points, tied_lines
+from .network import Row, Survey, ends_of, observed_points, tied_lines
 
 COMPASS = {"n": 1, "e": 1j, "s": -1, "w": -1j}  # as north + i·east
 AXES = ["ne", "sw", "es", "wn", "en", "nw", "se", "ws"]

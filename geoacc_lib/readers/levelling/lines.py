@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from .._core.checks import Array, listing
-from .headings import DH, LENGTH, LEVELLING_ROLES, NUMBERING, POINT, REMARK, UNITS
-from .level_book import READINGS, Lines, rises, sight_lengths, staff_readings
-from .numbers import metres
-from .sheet import Sheet
-from .table import NO_EMPTY_CELLS
-from .text import has_fraction, is_value
+from ..._core.checks import Array, listing
+from ..headings import DH, LENGTH, LEVELLING_ROLES, NUMBERING, POINT, REMARK, UNITS
+from ..numbers import metres
+from ..sheet import Sheet
+from ..table import NO_EMPTY_CELLS
+from ..text import has_fraction, is_value
+from .book import READINGS, Lines, rises, sight_lengths, staff_readings
 
 BACKSIGHT, FORESIGHT = "(bs|backsight|ruckblick)", "(fs|fore?sight|vorblick)"
 ROLES = LEVELLING_ROLES | {
