@@ -106,7 +106,7 @@ def test_the_grade_names_the_faults_of_substance_and_ignores_slips_and_rounding(
     ("options", "marks"),
     [
         ("'S = (a + b)^2', expect='holds'", ["(1)"]),
-        ("'S = (a + b)^2', expect='holds', caution='Mind.'", ["(1) ◇ other question"]),
+        ("'S = (a + b)^2', expect='holds', caution='Mind.'", ["(1) ◇ take care"]),
         ("'S = (a - b)^2', expect='slip', edit=('-', '+')", ["(1) ✎ slip", "(1) ✓ right form"]),
         ("'S = a^2', expect='fails', right='S = (a+b)^2'", ["(1) ✗ fails", "(1) ✓ right form"]),
     ],

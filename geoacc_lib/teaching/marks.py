@@ -7,7 +7,7 @@ from .output import label_html, label_markdown, show_rich
 from .records import ADVERSE, MARKS, NO_METHOD, SUMMARY, Record
 
 RIGHT = "✓ right form"
-OTHER_QUESTION = "◇ other question"
+CAUTION = "◇ take care"
 MOST_IN_LINE = 4  # more wrong numbers than this need a table, which the ledger has
 
 
@@ -21,7 +21,7 @@ def equation_lines(record: Record) -> list[tuple[str, str]]:
     # An item's name is the reader's own text, and here it stands inside TeX.
     number = "({})".format("".join(c for c in record.item if c.isalnum() or c in " .-"))
     mark = f"{MARKS[record.verdict]} {record.verdict}" if record.verdict in ADVERSE else ""
-    mark = mark or (OTHER_QUESTION if record.caution else "")
+    mark = mark or (CAUTION if record.caution else "")
     lines = [
         (record.printed, f"{number} {mark}".strip()),
         (record.correct, f"{number} {RIGHT}"),

@@ -5,7 +5,7 @@ import re
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from ...teaching.marks import RIGHT
+from ...teaching.marks import CAUTION, RIGHT
 
 TAG = re.compile(r"\\tag(\*?)\{([^}]*)\}")
 
@@ -30,7 +30,8 @@ def _for_screen(block: nodes.math_block, formula: str, tag: str) -> nodes.Elemen
         return math
     kind = "right" if RIGHT in tag else "marked" if not tag.endswith(")") else "plain"
     label = nodes.paragraph("", tag, classes=["equation-tag"])
-    return nodes.container("", label, math, classes=["equation", f"equation-{kind}"])
+    classes = ["equation", f"equation-{kind}", *["equation-caution"] * (CAUTION in tag)]
+    return nodes.container("", label, math, classes=classes)
 
 
 def _for_paper(block: nodes.math_block, formula: str, tag: str) -> nodes.Element:
