@@ -7,6 +7,7 @@ from ..teaching.records import ADVERSE, CELL_COLUMNS, VERDICTS, Record
 from .ledger import title_of, verdicts_of
 
 FROM_A_COPY = (
+    "A statement in words is our summary, and no quotation. "
     "We read a machine transcription, so a slip may be our copy's and not the paper's. "
     "If we have misread you anywhere, we would be glad to know."
 )
