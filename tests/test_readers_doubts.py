@@ -56,6 +56,7 @@ def test_an_ordinary_title_is_passed_over(tmp_path, title, delimiter):
         ("Survey point,Coordinate 1,Coordinate 2", "{i},{e},{n}"),
         ("Name of point,Abscissa,Ordinate,Level,Remarks", "{i},{e},{n},{h},"),
         ("Control,Across,Along", "{i},{e},{n},{h}"),
+        ("Piste;Itä;Pohjoinen", "{i},{e},{n},{h}"),
         ("Control Across Along", "{i} {e} {n}"),
         ("Format: PENZD", "{i},{e},{n},{h},IP"),
     ],
@@ -107,6 +108,24 @@ def test_named_columns_keep_the_unit_of_a_header_in_a_comment(tmp_path):
     with pytest.raises(ValueError, match="may be a header"):
         read_levelling(path)
     assert heard(read_levelling, path, columns=["from", "to", "dh"])[0][0][2] == 0.00525
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A 100.25",
+        "A 100,25",
+        "A, 100.25",
+        "A\t100.25",
+        "A,500.5,700.5,100.25",
+        "name;height (cm)\nA;10025",
+    ],
+)
+def test_known_heights_from_a_file(tmp_path, text):
+    (tmp_path / "known.txt").write_text(text)
+    lines = saved(tmp_path, "from,to,dh,sigma\nA,B,0.512,0.001")
+    survey = heard(read_survey, lines, control=tmp_path / "known.txt")[0]
+    assert survey.adjust().heights["B"] == pytest.approx(100.762)
 
 
 def styled(folder, rows, columns, style):

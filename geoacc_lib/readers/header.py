@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
-from .headings import UNIT_NAMES, Heading, read_heading
+from .headings import Heading, unit_in
 from .text import SPACES, UNIT, Row, has_fraction, is_number, is_record, is_value
 
 FRACTION = re.compile(r"(?<![\d.,])\d+[.,]\d+(?![.\d])|\d\.\d+,\d+\.\d")
@@ -50,13 +49,6 @@ def unknown_header(above: list[Row]) -> Row | None:
     if worded and not any(re.match(r"[-+]?\d(?!D)", cell) for cell in worded[-1].cells[1:]):
         return worded[-1]
     return None
-
-
-@lru_cache(maxsize=256)
-def unit_in(cell: str) -> str | None:
-    """The unit that a cell names, as "mm" and "[mm]" do."""
-    unit = read_heading(f"z ({cell.strip('()[]')})", {"z": "z"}).unit
-    return unit if unit in UNIT_NAMES else None
 
 
 def is_unit_row(row: Row) -> bool:

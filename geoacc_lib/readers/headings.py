@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 METRES = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "ft": 0.3048, "usft": 1200 / 3937}
@@ -103,6 +104,13 @@ def read_heading(text: str, roles: dict[str, str], code_page_unknown: bool = Fal
         spellings = [raw.decode(f"cp{page}", "replace") for page in (1252, 1250, 1257, 1253)]
     headings = [_read(spelling, roles) for spelling in spellings]
     return next((heading for heading in headings if heading.role), headings[0])
+
+
+@lru_cache(maxsize=256)
+def unit_in(cell: str) -> str | None:
+    """The unit that a cell names, as "mm" and "[mm]" do."""
+    unit = read_heading(f"z ({cell.strip('()[]')})", {"z": "z"}).unit
+    return unit if unit in UNIT_NAMES else None
 
 
 def _read(text: str, roles: dict[str, str]) -> Heading:

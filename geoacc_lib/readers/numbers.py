@@ -7,8 +7,7 @@ from itertools import chain
 import numpy as np
 
 from .._core.checks import Array, listing
-from .header import unit_in
-from .headings import METRES
+from .headings import METRES, unit_in
 from .sheet import Sheet
 from .text import NUMBER, UNIT, is_number, is_value
 from .workbook import Stored

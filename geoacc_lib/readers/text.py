@@ -142,6 +142,9 @@ def find_delimiter(lines: list[str], numbers: int) -> str:
         if most and 2 * len(records[mark]) >= most:
             return mark
     if not most:
+        pairs = [row.cells for row in rows[SPACES] if not row.is_comment]
+        if all(len(p) == 2 and p[0][-1:] not in ",;" and has_fraction(p[1]) for p in pairs):
+            return SPACES  # a name and a height
         return max("\t;,", key="".join(sample).count)
 
     def digits(mark: str) -> int:

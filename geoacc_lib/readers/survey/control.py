@@ -87,6 +87,7 @@ def _read_heights(path: str | PathLike[str]) -> dict[str, float]:
         if any(len(row.filled()) != 2 for row in sheet.rows):
             return as_heights("control", read_points(path))
         sheet.assume(["id", "height"])
+        sheet.say_assumed()
     found = sheet.find(["height"])
     label = next((found[role] for role in ("id", "name", "number") if role in found), None)
     if label is None:
