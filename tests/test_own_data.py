@@ -122,6 +122,7 @@ def test_corners_out_of_order_are_named(run, edited):
 def test_a_parcel_without_tapes_says_that_nothing_checks_it(run, name):
     ran = run("parcel", PARCEL_FILE=INPUTS / name)
     assert "2880.450" in ran.page and "no redundancy" in ran.page and "0.05 m" in ran.said
+    assert "north" in ran.page and "'coordinates'" not in ran.page + ran.said
 
 
 def test_a_parcel_in_parts_is_drawn(run, tmp_path):

@@ -17,7 +17,7 @@ from ..helmert import HelmertFit
 from ..levelling import LevellingAdjustment
 from ..network import NetworkAdjustment
 from ..readers import Survey
-from ..tables import Table
+from ..tables import Table, first_rows
 from ..testing import AdjustmentResult, Snooping
 from .figures import show
 from .plots import (
@@ -59,6 +59,21 @@ def show_tests(result: AdjustmentResult, search: Snooping[Any]) -> None:
             display(Table([f"if {name} is the wrong one"], [[f"It cannot be left out. {error}"]]))
         else:
             display(Table([f"if {name} is the wrong one"], [["The result without it:"]]), without)
+
+
+def show_corners(parcel: Any) -> None:
+    """What `read_parcel` read. GeoJSON and WKT become a table too, and north first."""
+    if not is_geometry(parcel):
+        display(parcel)
+        return
+    rings = [ring.corners for ring in read_rings(parcel)]
+    rows = (
+        [number, f"{north:z.3f}", f"{east:z.3f}"]
+        for number, ring in enumerate(rings, start=1)
+        for east, north in ring
+    )
+    shown = first_rows(rows, sum(map(len, rings)))
+    display(Table(["ring", "north (m)", "east (m)"], shown, "The file has east first."))
 
 
 def show_parcel(parcel: Any, area: ParcelArea, suspects: Sequence[str] = ()) -> None:
