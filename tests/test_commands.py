@@ -9,7 +9,7 @@ from nbformat.v4 import new_output
 
 from geoacc_lib.publish import lab
 from geoacc_lib.publish.cli import main
-from geoacc_lib.publish.delivery import deliver
+from geoacc_lib.publish.delivery import deliver, deliver_site
 from geoacc_lib.publish.execute import join_streams
 from geoacc_lib.publish.serve import open_server
 from geoacc_lib.publish.sources import ROOT
@@ -40,6 +40,37 @@ def test_a_rebuild_replaces_only_its_own_unchanged_files(tmp_path):
     with pytest.raises(ValueError, match="area.ipynb"):
         deliver(files, out)
     assert [(out / name).read_text() for name in files] == ["second", "my notes"]
+
+
+def test_a_rebuild_removes_its_stale_files_and_none_of_the_readers(tmp_path):
+    built, out = tmp_path / "built", tmp_path / "out"
+    built.write_text("ours")
+    site = dict.fromkeys([".nojekyll", "index.html"], built)
+    stale = ["book/area.ipynb", "old/fonts/a.woff", "book/edited.ipynb", "book/deleted.ipynb"]
+    deliver_site(site | dict.fromkeys(stale, built), out)
+    deliver({"geoacc.pdf": built}, out)
+    assert (out / "book/area.ipynb").exists()
+    (out / "book/edited.ipynb").write_text("my notes")
+    (out / "book/copy.ipynb").write_text("ours")
+    (out / "book/deleted.ipynb").unlink()
+    deliver_site(site, out)
+    ours, theirs = {*site, "geoacc.pdf"}, {"book", "book/edited.ipynb", "book/copy.ipynb"}
+    left = {path.relative_to(out).as_posix() for path in out.rglob("*")}
+    assert left == ours | theirs | {".geoacc-files"}
+    assert set((out / ".geoacc-files").read_text().split()[1::2]) == ours
+
+
+def test_a_rebuild_removes_nothing_outside_its_folder(tmp_path):
+    built, out = tmp_path / "built", tmp_path / "out"
+    built.write_text("ours")
+    deliver_site({"book/area.ipynb": built}, out)
+    (out / "book").rename(tmp_path / "moved")
+    (out / "book").symlink_to(tmp_path / "moved")
+    line = (out / ".geoacc-files").read_text()
+    names = ["book/area.ipynb", "../built", str(built)]
+    (out / ".geoacc-files").write_text("".join(line.replace(names[0], name) for name in names))
+    deliver_site({"index.html": built}, out)
+    assert built.exists() and (tmp_path / "moved/area.ipynb").exists()
 
 
 def test_a_readers_own_nojekyll_is_kept_and_stops_nothing(tmp_path):

@@ -11,7 +11,7 @@ import nbformat
 import yaml
 
 from ..teaching.output import SITE
-from .delivery import deliver, require_replaceable
+from .delivery import deliver_site, require_replaceable
 from .execute import COLLECT_SELDOM, progress, run_pages
 from .sources import ROOT, Page, pages
 
@@ -35,7 +35,7 @@ def build_site(folder: Path, only: str | None = None) -> str:
     with tempfile.TemporaryDirectory() as stage:
         built = typeset(Path(stage), chosen, SITE, "html")
         files = [path for path in built.rglob("*") if path.is_file()]
-        deliver({path.relative_to(built).as_posix(): path for path in files}, folder)
+        deliver_site({path.relative_to(built).as_posix(): path for path in files}, folder)
     return f"{chosen[0].docname}.html" if only else "index.html"
 
 

@@ -3,12 +3,15 @@
 import hashlib
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from .._core.checks import listing
 
 RECEIPT = ".geoacc-files"
 """Lists what builds have written there, one "SHA-256 path" a line, as `sha256sum` does."""
+
+PDF_NAME = "geoacc.pdf"
 
 NO_JEKYLL = ".nojekyll"
 """Without this file, GitHub Pages leaves out the folders whose names begin with an underscore."""
@@ -44,12 +47,33 @@ def deliver(files: dict[str, Path], folder: Path) -> None:
             shutil.copyfile(source, folder / name)
             written[name] = _digest(source)
     finally:
-        lines = [f"{digest}  {name}\n" for name, digest in sorted(written.items())]
-        (folder / RECEIPT).write_text("".join(lines), encoding="utf-8")
+        _write_receipt(folder, written)
+
+
+def deliver_site(files: dict[str, Path], folder: Path) -> None:
+    """Deliver, and remove what only an earlier site had, unless the reader has changed it."""
+    deliver(files, folder)
+    written, root = _read_receipt(folder), folder.resolve()
+    # Where a disk ignores case, an old name may be the file that has just been delivered.
+    current = {name.casefold() for name in [*files, PDF_NAME]}
+    for name in [name for name in written if name.casefold() not in current]:
+        path, digest = root / name, written.pop(name)
+        # A link is the reader's, and so is whatever lies outside the folder.
+        if path.is_relative_to(root) and path == path.resolve() and digest == _digest(path):
+            path.unlink()
+            with suppress(OSError):  # the first folder that is not empty ends it
+                for parent in path.relative_to(root).parents[:-1]:
+                    (root / parent).rmdir()
+    _write_receipt(folder, written)
 
 
 def _digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else "not a file"
+
+
+def _write_receipt(folder: Path, written: dict[str, str]) -> None:
+    lines = [f"{digest}  {name}\n" for name, digest in sorted(written.items())]
+    (folder / RECEIPT).write_text("".join(lines), encoding="utf-8")
 
 
 def _read_receipt(folder: Path) -> dict[str, str]:

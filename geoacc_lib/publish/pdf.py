@@ -8,11 +8,9 @@ from pathlib import Path
 
 from ..teaching.output import PRINT
 from .build import typeset
-from .delivery import deliver, require_replaceable
+from .delivery import PDF_NAME, deliver, require_replaceable
 from .execute import progress
 from .sources import pages
-
-PDF_NAME = "geoacc.pdf"
 
 # Each program or file that the build needs, with the Debian package that has it.
 PROGRAMS = {"xelatex": "texlive-xetex", "latexmk": "latexmk"}
