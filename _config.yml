@@ -59,8 +59,13 @@ sphinx:
         \usepackage{adjustbox,needspace}
         \renewenvironment{sphinxVerbatimOutput}{\par\colorlet{VerbatimBorderColor}{white}}{\par}
         \AtBeginDocument{\renewcommand{\boldsymbol}{\symbfit}}
-      tableofcontents: \sphinxtableofcontents\chapter*{Introduction}\markboth{Introduction}{Introduction}
+        \newcolumntype{T}{L}\setlength{\tymin}{5.5em}
+      tableofcontents: |
+        \sphinxtableofcontents\chapter*{Introduction}\markboth{Introduction}{Introduction}
+        \emph{This is the printed form of an interactive book. Each explorer is shown at one setting, and its
+        sliders are in the site and the notebooks. The answers, hints and solutions stand at the back.}\par
       sphinxsetup: hmargin=2.4cm,vmargin=2.5cm
-      fvset: \fvset{fontsize=\footnotesize}
+      # Small enough for a line of 100 characters.
+      fvset: \fvset{fontsize=\fontsize{7.5}{9.3}\selectfont}
       printindex: ""
       makeindex: ""

@@ -55,6 +55,13 @@ def test_the_data_cells_and_the_marked_equations_are_printed(text):
     assert re.search(r"\(17\) \S slip", text) and "(17) ✓ right form" in text
 
 
+@pytest.mark.slow
+def test_a_wrong_equation_is_on_the_same_page_as_its_right_form(text):
+    for page in text.split("\f"):
+        wrong = re.findall(r"(?m)(\(\d+\)) ?[✗✎△] ?(?:fails|slip|conditional)$", page)
+        assert wrong == re.findall(r"(?m)(\(\d+\)) ?✓ ?right form$", page)
+
+
 def test_a_solution_loses_its_checks_wherever_they_stand():
     source = """
 for x in values:

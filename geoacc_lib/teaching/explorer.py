@@ -85,7 +85,8 @@ class Explorer:
             display({"text/html": self.static_html(), "text/plain": self.title}, raw=True)
         elif medium() == PRINT:
             settings = "; ".join(f"{s.label}: {s.texts[s.start]}" for s in self.sliders)
-            heading = f"**Explorer: {label_markdown(self.title)}.**"
+            stop = "" if self.title.endswith("?") else "."
+            heading = f"**Explorer: {label_markdown(self.title)}{stop}**"
             numbers, canvas = self.evaluate(self.start)
             show_for_print(canvas)
             display(Markdown(f"{heading} Shown at {label_markdown(settings)}."))

@@ -41,4 +41,9 @@ def _for_paper(block: nodes.math_block, formula: str, tag: str) -> nodes.Element
     box = rf"\adjustbox{{max width={width}\linewidth}}{{$\displaystyle {formula}$}}"
     label = re.sub(r"([a-z][a-z ]+)$", r"\\textbf{\1}", tag) if is_marked else tag
     body = box + (rf"\tag*{{{label}}}" if tag else "")
-    return nodes.raw("", f"\\begin{{equation*}}{body}\\end{{equation*}}", format="latex")
+    if is_marked and RIGHT not in tag:
+        # Its right form, or its caution, must follow on the same page.
+        body = rf"\postdisplaypenalty=10000 {body}"
+    # Without \noindent, TeX puts an empty line before a formula that opens a paragraph.
+    text = rf"\ifvmode\noindent\fi\begin{{equation*}}{body}\end{{equation*}}"
+    return nodes.raw("", text, format="latex")

@@ -1,5 +1,6 @@
 """Adjusts the pages for LaTeX."""
 
+import re
 from pathlib import Path
 
 from docutils import nodes
@@ -7,6 +8,8 @@ from sphinx.application import Sphinx
 
 from . import back_matter
 from .back_matter import latex
+
+MANY_COLUMNS = 9
 
 
 def setup(app: Sphinx) -> None:
@@ -30,6 +33,13 @@ def _spare_the_bbm_font(app: Sphinx, error: Exception | None) -> None:
 def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     if app.builder.format != "latex":
         return
+    for table in list(doctree.findall(nodes.table)):
+        _fit_table(table)
+    for item in doctree.findall(nodes.container):
+        if "ledger-item" in item["classes"]:
+            # A heading belongs to what follows it, and not to the note above.
+            item.insert(1, latex(r"\par\nopagebreak "))
+            item.insert(0, latex(r"\par\bigskip\needspace{4\baselineskip}"))
     for image in list(doctree.findall(nodes.image)):
         image["width"] = "82%"
         # The paragraph after a figure is its caption, which must stay on the same page.
@@ -39,3 +49,17 @@ def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         # A paragraph that is all emphasis is a caption. The italic font has no ✗ or ◀.
         if isinstance(caption.parent, nodes.paragraph) and len(caption.parent) == 1:
             caption.replace_self([latex(r"{\small "), *caption.children, latex("}")])
+
+
+def _fit_table(table: nodes.table) -> None:
+    for paragraph in list(table.findall(nodes.paragraph)):
+        if not paragraph.children:  # it would make its row twice as high
+            paragraph.parent.remove(paragraph)
+        for place, text in enumerate(paragraph.children):
+            if isinstance(text, nodes.Text):
+                # TeX may end a line at a hyphen, which would part a number from its sign.
+                paragraph[place] = nodes.Text(re.sub(r"(?<!\S)-(?=\d)", "−", text.astext()))
+    if len(list(table.findall(nodes.colspec))) >= MANY_COLUMNS:
+        place = table.parent.index(table)
+        smaller = latex(r"\par\begingroup\small\setlength{\tabcolsep}{4pt}")
+        table.parent[place : place + 1] = [smaller, table, latex(r"\par\endgroup ")]
