@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import textwrap
 from collections.abc import Iterator, Mapping
 from functools import cache
 
@@ -11,6 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from ..teaching.preview import stored_outputs
 from ..teaching.prose import details
+from .needed_names import needed_names
 from .sources import Page, notebook_pages
 
 FOLDING_TAGS = {"hide-cell", "hide-input", "remove-input"}
@@ -21,6 +23,7 @@ EXERCISE_HEADING = "### Exercise "
 HINT = "<details>\n<summary><b>Hint"
 EXERCISES = "Exercises"
 HOW_TO_CHECK = "Where an exercise has a box, type your result into it before you open the solution."
+HOW_TO_RUN = "*For the figures and the results, choose **Run**, then **Run All Cells**.*"
 HOW_TO_WORK = f"Work in the empty cell under each exercise. {HOW_TO_CHECK}"
 
 DIRECTIVE = re.compile(
@@ -53,7 +56,9 @@ def handout(page: Page, siblings: Mapping[str, str] | None = None) -> str:
         text = DIRECTIVE.sub(lambda found: _plain(found, exercise_numbers), cell.source)
         text = re.sub(f"(?m)^## {EXERCISES}$", rf"\g<0>\n\n{HOW_TO_WORK}", text)
         cells += _markdown_cells(text)
+    cells[0].source = re.sub(r"^# .*", rf"\g<0>\n\n{HOW_TO_RUN}", cells[0].source)
     cells = list(_with_work_cells(cells))
+    _guard_names(cells)
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     return nbformat.writes(new_notebook(cells=cells, metadata=source.metadata)) + "\n"
@@ -94,6 +99,24 @@ def _with_work_cells(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
             yield new_code_cell(metadata={"tags": ["work"]})
         is_due |= cell.source.startswith(EXERCISE_HEADING)
         yield cell
+
+
+def _guard_names(cells: list[NotebookNode]) -> None:
+    """A student who works with the exercise's own k or t would break the cells that follow."""
+    start = next((i for i, c in enumerate(cells) if c.source.startswith(EXERCISE_HEADING)), None)
+    if start is None:
+        return
+    before, after = (
+        [cell for cell in part if cell.cell_type == "code"]
+        for part in (cells[:start], cells[start:])
+    )
+    names = needed_names([cell.source for cell in before], [cell.source for cell in after])
+    listed = textwrap.fill(" ".join(names), 100, initial_indent="    ", subsequent_indent="    ")
+    keeper = f'tc.keep_names(globals(), """\n{listed}\n""")'
+    cells.insert(start, _code_cell(new_code_cell(keeper, metadata={"tags": ["hide-input"]})))
+    for cell in after:
+        if "answer_box(" in cell.source:
+            cell.source = cell.source.replace("\n", "\ntc.restore_names(globals())\n", 1)
 
 
 def _plain(directive: re.Match[str], exercise_numbers: Iterator[str]) -> str:

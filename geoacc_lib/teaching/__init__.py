@@ -5,6 +5,7 @@ from .answers import answer_box
 from .explorer import Explorer
 from .figures import show
 from .mismatch import check
+from .names import keep_names, restore_names
 from .output import say, show_math, table
 from .plots import (
     BLUE,
@@ -31,7 +32,7 @@ from .verdicts import Audit
 __all__ = [
     "ANY_SIZE", "BLUE", "EXACT", "GREEN", "GREY", "INK", "NUMERIC", "ORANGE", "PURPLE", "RED",
     "SKY", "Audit", "Explorer", "Slider", "agree", "answer_box", "at_size", "check",
-    "cross_check", "draw_ellipses", "draw_parcel", "figure", "half_last_digit", "legend_below",
-    "map_axes", "plot_points", "require_close", "say", "say_folded", "say_if",
-    "show", "show_math", "simulate", "table",
+    "cross_check", "draw_ellipses", "draw_parcel", "figure", "half_last_digit", "keep_names",
+    "legend_below", "map_axes", "plot_points", "require_close", "restore_names", "say",
+    "say_folded", "say_if", "show", "show_math", "simulate", "table",
 ]  # fmt: skip
