@@ -9,6 +9,12 @@ import ipywidgets as widgets
 from .output import label_html
 from .slider import Slider, as_text
 
+# In JupyterLab's dark theme a pressed button is otherwise only a slightly lighter grey.
+STYLE = (
+    "<style>.live-explorer .widget-toggle-button.mod-active{"
+    "background:var(--jp-brand-color1);color:var(--jp-ui-inverse-font-color1)}</style>"
+)
+
 
 class Control:
     """The widgets of one `Slider`, and the value that they stand for."""
@@ -72,7 +78,7 @@ def live_explorer(
     controls = [Control(slider, redraw) for slider in sliders]
     reset.on_click(restore)
     redraw()
-    heading = widgets.HTML(f"<b>{label_html(title)}</b>")
+    heading = widgets.HTML(f"{STYLE}<b>{label_html(title)}</b>")
     rows = [control.row for control in controls]
     box = widgets.VBox([heading, *rows, widgets.HBox([reset, notice]), view])
     box.add_class("live-explorer")
