@@ -242,7 +242,7 @@ def snoop(result: Adjusted, alpha: float = 0.001) -> Snooping[Adjusted]:
             obstacle = f"It cannot be spared. {error}"
             break
         removed.append(kept.pop(row))
-        figures = [f"{tests.method} {tests.statistic[row]:.2f}", f"{tests.critical[row]:.2f}"]
+        figures = [f"|{tests.method}| {tests.statistic[row]:.2f}", f"{tests.critical[row]:.2f}"]
         blunder = report.amount(tests, row, tests.blunder[[row]])
         steps.append(
             [removed[-1], first.label(removed[-1]), *figures, blunder, f"{result.sigma0:.3g}"]
