@@ -8,7 +8,14 @@ import openpyxl
 import pytest
 from reading import advised, heard, saved, workbook
 
-from geoacc_lib import parcel_area, read_levelling, read_parcel, read_points, read_survey
+from geoacc_lib import (
+    SurveyWarning,
+    parcel_area,
+    read_levelling,
+    read_parcel,
+    read_points,
+    read_survey,
+)
 
 POINTS = [[2871.305, 1430.862, 312.4], [2934.118, 1452.297, 315.9], [2921.64, 1511.733, 318.2]]
 LINES = [("A", "B", 0.512, 0.001), ("B", "C", -0.203, 0.002), ("C", "A", -0.308, 0.001)]
@@ -204,3 +211,17 @@ def test_two_set_ups_that_look_like_one_are_pointed_out(tmp_path):
     assert "at 'A' do not share one orientation" in heard(place_of_p, path, angle_unit="gon")[1]
     names = ["station", "target", "direction (gon)", "distance", "set"]
     assert heard(place_of_p, path, columns=names)[0] == PLACES["P"]
+
+
+def test_only_a_height_may_be_marked_as_missing(tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("id,north,east,height\nA,#REF!,2000,3\nB,4000,5000,#REF!\n")
+    with pytest.raises(ValueError, match=r"north is '#REF!'.* Correct it") as refusal:
+        read_points(path)
+    assert "'-'" not in str(refusal.value)
+    path.write_text(path.read_text().replace("#REF!", "1000", 1))
+    with pytest.raises(ValueError, match="height is '#REF!'.* write '-'"):
+        read_points(path)
+    path.write_text(path.read_text().replace("#REF!", "-"))
+    with pytest.warns(SurveyWarning, match="height"):
+        assert read_points(path).points.tolist() == [[1000, 2000], [4000, 5000]]

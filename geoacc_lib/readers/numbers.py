@@ -35,13 +35,22 @@ def is_blank(cell: str) -> bool:
     return bool(BLANK.fullmatch(cell))
 
 
-def plain_numbers(sheet: Sheet, columns: Sequence[int], *, blanks: bool = False) -> list[Array]:
-    """The numbers in some columns as they stand. With `blanks` an empty cell gives NaN."""
+def plain_numbers(
+    sheet: Sheet, columns: Sequence[int], *, blanks: bool | list[int] = False
+) -> list[Array]:
+    """The numbers in some columns as they stand.
+
+    An empty cell gives NaN if `blanks` is true, or lists its column.
+    """
     return _parse(sheet, {column: sheet.cells(column) for column in columns}, sheet.decimal, blanks)
 
 
 def metres(
-    sheet: Sheet, columns: Sequence[int], decimal: str | None = None, *, blanks: bool = False
+    sheet: Sheet,
+    columns: Sequence[int],
+    decimal: str | None = None,
+    *,
+    blanks: bool | list[int] = False,
 ) -> list[Array]:
     """As `plain_numbers`, converted from the unit in each cell, its heading or a unit column."""
     bare = {
@@ -58,14 +67,15 @@ def metres(
 
 
 def _parse(
-    sheet: Sheet, texts: dict[int, list[str]], decimal: str | None, blanks: bool
+    sheet: Sheet, texts: dict[int, list[str]], decimal: str | None, blanks: bool | list[int]
 ) -> list[Array]:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal is {decimal!r}. Give '.' or ','.")
     for column, cells in texts.items():
         sheet.require_typed(column)
-        good = (is_number(cell) or (blanks and is_blank(cell)) for cell in cells)
-        remedy = "Correct it, or write '-' if it is missing." if blanks else "Correct it."
+        is_optional = blanks if isinstance(blanks, bool) else column in blanks
+        good = (is_number(cell) or (is_optional and is_blank(cell)) for cell in cells)
+        remedy = "Correct it, or write '-' if it is missing." if is_optional else "Correct it."
         sheet.require(column, good, f"which is not a number. {remedy}")
     typed = {
         column: ["" if isinstance(cell, Stored) or is_blank(cell) else cell for cell in cells]

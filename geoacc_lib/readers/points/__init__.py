@@ -149,9 +149,7 @@ def _coordinates(sheet: Sheet, axes: dict[str, int]) -> Array:
         first, unit = sheet.rows[0].at(column), sheet.headings[column].unit
         if DEGREES.search(first) or DMS.fullmatch(first) or unit in ("deg", "dms"):
             raise _degrees(sheet, column)
-    points = np.column_stack(metres(sheet, [*axes.values()], blanks=True))
-    for column, values in zip(axes.values(), points.T[:2], strict=False):
-        sheet.require(column, ~np.isnan(values), "which is not a number. Fill in the coordinate.")
+    points = np.column_stack(metres(sheet, [*axes.values()], blanks=[*axes.values()][2:]))
     if not has_unit(sheet, axes["north"]):
         _check_not_degrees(sheet, axes["north"], points[:, :2])
     lacking = (np.isnan(points[:, 2:]) | np.isin(points[:, 2:], NO_HEIGHT)).sum(axis=1) > 0
