@@ -140,11 +140,23 @@ def test_an_answer_can_be_checked_while_the_solution_stays_folded(visit):
 
 
 def test_the_ledger_links_every_equation_to_its_verdict(visit, site):
-    links = visit("ledger").locator("table.ledger a")
-    assert sum(bool(re.fullmatch(r"\(\d+\)", text)) for text in links.all_text_contents()) == 100
+    links = visit("ledger").locator(".ledger-item a")
+    assert sum(bool(re.match(r"\(\d+\): ", text)) for text in links.all_text_contents()) == 100
     for target in links.evaluate_all("links => links.map(link => link.getAttribute('href'))"):
         name, anchor = target.split("#")
         assert f'id="{anchor}"' in (site / "book" / name).read_text(encoding="utf-8")
+
+
+def test_the_front_page_opens_with_an_explorer_and_findings(visit):
+    page = visit("intro", viewport={"width": 1200, "height": 800})
+    explorer = page.locator(".explorer")
+    expect(explorer.locator("svg")).to_be_in_viewport()
+    opening = shown(explorer)
+    explorer.locator("input").first.press("End")
+    assert shown(explorer)[0] != opening[0] and shown(explorer)[1] != opening[1]
+    printed, right, simulated = map(float, shown(explorer)[0][-3:])
+    assert simulated == pytest.approx(right, rel=0.03) and printed > 1.3 * right
+    assert page.locator("#three-findings .equation-marked").count() == 2
 
 
 def test_the_course_has_its_explorers_and_exercises(site):
