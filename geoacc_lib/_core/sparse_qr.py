@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
 
 from .checks import Array, require_dense_fits
@@ -132,11 +132,11 @@ class SparseQR:
             outer = passed_down.pop(number, np.empty((0, 0)))
             kept = size + len(outer)
             basis = lapack.dorgqr(packed[:, :kept], scales[:kept], lwork=64 * kept)[0]
-            mixed = np.hstack([basis[:, :size], basis[:, size:] @ outer])
+            mixed = np.hstack([basis[:, :size], _product(basis[:, size:], outer)])
             rows = plan.rows[front.rows]
             absorbed[rows] = np.einsum("ij,ij->i", mixed[: len(rows)], basis[: len(rows)])
             for child, below, _ in front.children:
-                passed_down[child] = mixed[below] @ basis[below].T
+                passed_down[child] = _product(mixed[below], basis[below].T)
         return np.clip(1 - absorbed, 0, 1)
 
 
@@ -165,6 +165,11 @@ def _factorise(plan: Plan, entries: Array, observed: Array) -> list[tuple[Array,
             matrix[below, at] = packed[done : done + count, done:] * _upper(count, len(at))
         factors.append(lapack.dgeqrf(matrix, lwork=64 * width, overwrite_a=True)[:2])
     return factors
+
+
+def _product(left: Array, right: Array) -> Array:
+    """By SciPy's BLAS. NumPy has another, and used in turn their threads hold each other up."""
+    return blas.dgemm(1.0, left, right) if right.size else left @ right
 
 
 def _upper(height: int, width: int) -> Array:
