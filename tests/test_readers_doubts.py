@@ -1,6 +1,8 @@
 """Where a file could be read in two ways: titles and headers, codes and units, axes and angles."""
 
+import ast
 import json
+import re
 from datetime import timedelta
 
 import numpy as np
@@ -103,10 +105,15 @@ def test_numbers_without_a_heading_are_named(tmp_path):
     assert "column 4 has numbers but no heading" in said
 
 
-def test_bare_millimetres_are_not_read_as_metres(tmp_path):
+def test_what_may_be_millimetres_is_not_read_as_metres_in_silence(tmp_path):
     path = saved(tmp_path, "from,to,dh\nA,B,512\nB,C,-203.5")
-    lines = advised(read_levelling, path, "large for metres")
-    assert [line[2] for line in lines] == pytest.approx([0.512, -0.2035])
+    lines, said = heard(read_levelling, path)
+    assert lines[0][2] == 512 and "read as metres" in said
+    pieces = re.findall(r"columns=(\[(?!\.\.\.).*?\])", said)
+    for names, scale in zip(pieces, (0.001, 1), strict=True):
+        lines, said = heard(read_levelling, path, columns=ast.literal_eval(names))
+        assert [line[2] for line in lines] == pytest.approx([512 * scale, -203.5 * scale])
+        assert "read as metres" not in said
     assert heard(read_levelling, saved(tmp_path, "from,to,dh\nA,B,512.34"))[0][0][2] == 512.34
 
 

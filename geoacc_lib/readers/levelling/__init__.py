@@ -6,7 +6,7 @@ from os import PathLike
 
 import numpy as np
 
-from ..._core.checks import Array, positive, single
+from ..._core.checks import Array, positive, single, warn
 from ..numbers import MEASURED, has_unit, metres, plain_numbers
 from ..sheet import Sheet
 from ..text import has_fraction, near_twins
@@ -77,7 +77,7 @@ def read_levelling(
         if start == end:
             why = f"the line ends at {end!r}, where it also starts. Correct one of the ids."
             raise table.error(table.rows[row], why)
-    _check_not_millimetres(table, found, lines)
+    _warn_of_millimetres(table, found, lines)
     sigma = _sigma(table, found, lines, per_km)
     if not has_header:
         table.say_assumed()
@@ -106,7 +106,7 @@ def _usual_order(sheet: Sheet) -> list[str]:
     return ["from", "to", "dh", "sigma"][: len(leading)]
 
 
-def _check_not_millimetres(sheet: Sheet, found: dict[str, int], lines: Lines) -> None:
+def _warn_of_millimetres(sheet: Sheet, found: dict[str, int], lines: Lines) -> None:
     columns = {i: role for role, i in found.items() if role in MEASURED}
     is_round = not any(re.search(r"[.,]\d\d", cell) for i in columns for cell in sheet.cells(i))
     largest = np.abs(lines.dh).max()
@@ -115,9 +115,9 @@ def _check_not_millimetres(sheet: Sheet, found: dict[str, int], lines: Lines) ->
             sheet.advice({i: f"{role} ({unit})" for i, role in columns.items()})
             for unit in ("mm", "m")
         )
-        raise ValueError(
-            f"{sheet.name}: a height difference of {largest:g} has no unit, and is large for "
-            f"metres. For millimetres give {in_mm}, and for metres {in_m}."
+        warn(
+            f"{sheet.name}: a height difference of {largest:g} has no unit. It is read as metres, "
+            f"but is large for that. For millimetres give {in_mm}; to confirm metres, {in_m}."
         )
 
 
