@@ -32,6 +32,12 @@ class GlobalTest(Result):
     upper: float
     passed: bool
 
+    @classmethod
+    def of(cls, sigma0: float, redundancy: int, prior: float = 1.0) -> Self:
+        """The test of an estimated σ₀ against the expected one."""
+        lower, upper = (prior * sigma0_quantile(p, redundancy) for p in (0.025, 0.975))
+        return cls(sigma0, lower, upper, bool(lower <= sigma0 <= upper))
+
     def tables(self) -> list[Table]:
         row = [f"{value:z.3f}" for value in (self.sigma0, self.lower, self.upper)]
         verdict = "passed" if self.passed else "failed"
@@ -57,9 +63,7 @@ class AdjustmentResult(Result):
         """The test of the estimated σ₀; None without redundancy."""
         if self.sigma0 is None:
             return None
-        prior = self._given_sigma0 or 1.0
-        lower, upper = (prior * sigma0_quantile(p, self.redundancy) for p in (0.025, 0.975))
-        return GlobalTest(self.sigma0, lower, upper, bool(lower <= self.sigma0 <= upper))
+        return GlobalTest.of(self.sigma0, self.redundancy, self._given_sigma0 or 1.0)
 
     def _global_sentence(self) -> str:
         test = self.global_test

@@ -10,7 +10,6 @@ from scipy.sparse.linalg import spsolve
 
 from .._core.checks import Array, listing, positive, single
 from .._core.geography import plan_axes
-from .._core.least_squares import sigma0_quantile
 from .._core.point_list import checked_points
 from .._core.statistics import critical_w
 from ..tables import Result, Table, first_rows
@@ -107,7 +106,6 @@ def check_sides(parcel: Any, tape_sigma: float, *, sigma: ArrayLike | None = Non
     covariance = design @ sparse.block_diag(errors.blocks) @ design.T
     covariance = (covariance + tape_sigma**2 * sparse.eye_array(count)).tocsc()
     sigma0 = float(np.sqrt(misclosures @ spsolve(covariance, misclosures) / count))
-    lower, upper = (sigma0_quantile(chance, count) for chance in (0.025, 0.975))
 
     std = np.sqrt(covariance.diagonal())
     fails = np.zeros(len(ids), dtype=bool)
@@ -119,7 +117,7 @@ def check_sides(parcel: Any, tape_sigma: float, *, sigma: ArrayLike | None = Non
     if unchecked := [ids[i] for i in np.setdiff1d(range(len(ids)), np.r_[starts, ends])]:
         findings += f" No taped side checks {listing(unchecked)}."
     sides = [(ids[start], ids[end]) for start, end in zip(starts, ends, strict=True)]
-    test = GlobalTest(sigma0, lower, upper, bool(lower <= sigma0 <= upper))
+    test = GlobalTest.of(sigma0, count)
     return SideCheck(sides, misclosures, std, test, list(mended), mended, findings)
 
 
