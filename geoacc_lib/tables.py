@@ -13,6 +13,7 @@ from os import PathLike
 from typing import Any
 
 from ._core.checks import Array
+from ._core.files import write_new
 
 SHOWN_ROWS = 40
 
@@ -52,10 +53,8 @@ class Table:
         # Without the mark at its start, Excel reads UTF-8 in the local code page.
         content = text.getvalue().encode("utf-8-sig")
         try:
-            with open(path, "xb") as file:
-                file.write(content)
-        except FileExistsError:
-            raise ValueError(f"{path} exists already. Give another name, or remove it.") from None
+            if not write_new(path, content):
+                raise ValueError(f"{path} exists already. Give another name, or remove it.")
         except (FileNotFoundError, NotADirectoryError):
             raise ValueError(f"The folder of {path} does not exist. Create it first.") from None
 

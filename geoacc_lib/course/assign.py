@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .._core.checks import listing
+from .._core.files import write_new
 from . import TOPICS
 from .key import (
     FILE_STEM,
@@ -49,7 +50,9 @@ def assign(roster: dict[str, str], topics: Sequence[str] | None, folder: Path) -
     notebooks.mkdir(parents=True, exist_ok=True)
     if added:
         write_key(key, key_path)
-    written = [s for s in roster if _create(notebooks / known[s]["file"], notebook_text(key, s))]
+    written = [
+        s for s in roster if write_new(notebooks / known[s]["file"], notebook_text(key, s).encode())
+    ]
 
     kept = len(roster) - len(written)
     report = [
@@ -173,12 +176,3 @@ class _FileNames:
         """A key from a backup may lack a student whose notebook is there."""
         path = self.present.get(name.lower())
         return path is not None and not (path.is_file() and code.encode() in path.read_bytes())
-
-
-def _create(path: Path, text: str) -> bool:
-    try:
-        with path.open("xb") as file:
-            file.write(text.encode())
-    except FileExistsError:
-        return False
-    return True

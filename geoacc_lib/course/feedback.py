@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from .._core.files import write_new
 from .answers import BLANK, RIGHT, Judgement
 from .key import Key, StoredQuestion
 from .mark import Marked
@@ -16,15 +17,10 @@ def write_feedback(key: Key, outcomes: dict[str, Marked], folder: Path) -> list[
             continue
         path = folder / Path(key["students"][student]["file"]).with_suffix(".txt")
         content = _letter(key, student, marked).encode(errors="backslashreplace")
-        try:
-            with path.open("xb") as file:
-                file.write(content)
+        if write_new(path, content):
             count += 1
-        except FileExistsError:
-            if not path.is_file() or path.read_bytes() != content:
-                report.append(
-                    f"Kept {path}, which differs from this marking. Remove it to renew it."
-                )
+        elif not path.is_file() or path.read_bytes() != content:
+            report.append(f"Kept {path}, which differs from this marking. Remove it to renew it.")
     return [*report, f"Wrote {count} feedback file{'s' * (count != 1)} in {folder}."]
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from .._core.files import write_new
 from .handout import file_names, handout
 from .sources import notebook_pages
 
@@ -16,11 +17,9 @@ def copy_notebooks(folder: Path) -> None:
     files = _files_in(folder)
     for page in notebook_pages():
         path, text = folder / files[page.name], handout(page, files)
-        try:
-            with path.open("x", encoding="utf-8") as file:
-                file.write(text)
+        if write_new(path, text.encode()):
             print(f"Wrote {path}")
-        except FileExistsError:
+        else:
             print(f"Kept your {path}; rename it to get a fresh copy")
     print(f"They are listed here in reading order. Start with {next(iter(files.values()))}.")
 
