@@ -7,7 +7,7 @@ BIN := .venv-dev/bin
 READY := .venv-dev/installed
 # One worker a core, so each keeps its linear algebra to one thread.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
-# The tests start Python hundreds of times, and each start would compile the library again.
+# A module is compiled when it is first used, and not again at each of the tests' many starts.
 unexport PYTHONDONTWRITEBYTECODE
 AXE := .axe/node_modules/axe-core/axe.min.js
 
@@ -67,7 +67,7 @@ endef
 
 $(READY): .ci/pins.txt pyproject.toml
 	$(new_environment)
-	$(BIN)/python -m pip install -c .ci/pins.txt -e ".[lab,test]"
+	$(BIN)/python -m pip install --no-compile -c .ci/pins.txt -e ".[lab,test]"
 	@touch $@
 
 .venv-hosted/installed: .ci/hosted.txt

@@ -2,11 +2,11 @@
 
 `python tests/changed_notebook.py NAME` prints each change, with what the notebook then says. The
 cells that no parameter reaches run once; the others run in a forked process for each change.
-With `--together` the same changes are shared out over two runs, which is much quicker.
 """
 
 import ast
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -15,6 +15,10 @@ import tempfile
 import traceback
 import warnings
 from types import SimpleNamespace
+
+from geoacc_lib.publish.startup import tune_process
+
+tune_process()
 
 import nbformat
 import numpy as np
@@ -67,17 +71,6 @@ def variants(names):
         elif (points := as_points(value)) is not None:
             for row in sorted({0, len(points) - 1}):
                 yield f"point {row} of {name} moved", name, moved(value, row)
-
-
-def in_two_runs(changes):
-    """A parameter has two changes at most. Neighbours take theirs in opposite order."""
-    runs = [([], {}), ([], {})]
-    for place, (description, name, value) in enumerate(changes):
-        turn = (place + place // 2) % 2
-        descriptions, values = runs[1 - turn if name in runs[turn][1] else turn]
-        descriptions.append(description)
-        values[name] = value
-    return [(", ".join(descriptions), values) for descriptions, values in runs if values]
 
 
 def run_cell(cell, names, replaced=None):
@@ -133,17 +126,17 @@ def runs_to_the_end(cells, names, bound, replaced):
     os._exit(status)
 
 
-def main(cells, together=False):
+def main(cells):
     warnings.simplefilter("error", RuntimeWarning)
     figures.to_svg = lambda *_arguments: ""
     names = {"__name__": "__main__", "display": print}
     bound, parameters = run_common_cells(cells, names)
     mismatch.get_ipython = lambda: SimpleNamespace(kernel=None)
     outcomes = []
-    singly = [(description, {name: value}) for description, name, value in variants(parameters)]
-    for description, values in in_two_runs(variants(parameters)) if together else singly:
+    gc.freeze()  # or each child's collector would copy all of the parent's memory
+    for description, name, value in variants(parameters):
         print(description)
-        outcomes.append(runs_to_the_end(cells, names, bound, values))
+        outcomes.append(runs_to_the_end(cells, names, bound, {name: value}))
     if not outcomes:
         print("The notebook has no SIGMA and no point in a parameters cell.")
     return 0 if outcomes and all(outcomes) else 1
@@ -152,4 +145,4 @@ def main(cells, together=False):
 if __name__ == "__main__":
     (page,) = (page for page in notebook_pages() if page.name == sys.argv[1])
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        sys.exit(main(nbformat.reads(handout(page), as_version=4).cells, "--together" in sys.argv))
+        sys.exit(main(nbformat.reads(handout(page), as_version=4).cells))

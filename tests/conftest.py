@@ -7,13 +7,17 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from geoacc_lib.publish.startup import tune_process
+
+tune_process()
+pytest.register_assert_rewrite("sliders")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference"
 
 # Each of these modules has one costly fixture, so one worker runs all its tests.
-KEPT_TOGETHER = {"test_jupyterlab", "test_pdf"}
+KEPT_TOGETHER = {"test_jupyterlab", "test_pdf", "test_site"}
 
 
 def pytest_addoption(parser):
@@ -88,7 +92,9 @@ def site(made_once, pytestconfig):
 
 @pytest.fixture(scope="module")
 def browser():
-    names = [os.environ.get("GEOACC_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
+    # The headless shell is Chromium without its windows, which cost two seconds a page.
+    usual = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("GEOACC_BROWSER", ""), *usual]
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
         pytest.skip("no Chromium on PATH; install it, or set GEOACC_BROWSER to its path")
@@ -98,8 +104,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
-@pytest.fixture
-def visit(browser, site):
+def visits(browser, site):
     """Opens pages, and at the end checks that none had a script error or a failed request."""
     faults, contexts = [], []
 
@@ -120,3 +125,7 @@ def visit(browser, site):
     for context in contexts:
         context.close()
     assert not faults
+
+
+visit = pytest.fixture(visits, name="visit")
+lasting_visit = pytest.fixture(visits, name="lasting_visit", scope="module")

@@ -12,6 +12,10 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # threads do not survive a fork
 
+from geoacc_lib.publish.startup import tune_process
+
+tune_process()
+
 from mutation import trial
 from mutation.prose import Mutant as ProseMutant
 from mutation.prose import Prose

@@ -123,7 +123,7 @@ def test_no_bare_assert_can_stop_a_reader(name):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_changed_parameter_leaves_a_notebook_that_runs(name):
     finished = subprocess.run(
-        [sys.executable, ROOT / "tests" / "changed_notebook.py", name, "--together"],
+        [sys.executable, ROOT / "tests" / "changed_notebook.py", name],
         capture_output=True,
         encoding="utf-8",
         env=os.environ | {MEDIUM_VARIABLE: LIVE, "OPENBLAS_NUM_THREADS": "1"},

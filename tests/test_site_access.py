@@ -1,98 +1,19 @@
 """The site for every reader and host: themes, phones, screen readers and GitHub Pages."""
 
-import os
 import re
 import threading
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from geoacc_lib.papers import PAPERS
 from geoacc_lib.publish.serve import open_server
-from geoacc_lib.publish.sources import ROOT, pages
 
 pytestmark = pytest.mark.slow
-
-AXE = Path(os.environ.get("GEOACC_AXE", ROOT / ".axe/node_modules/axe-core/axe.min.js"))
-NAMES = [page.name for page in pages()]
-UNFOLD = """() => {
-    document.querySelectorAll("article details").forEach(fold => { fold.open = true });
-    for (const fold of document.querySelectorAll(".toggle-hidden"))
-        fold.classList.remove("toggle-hidden");
-}"""
-
-# axe takes minutes over the many thousand glyphs and tokens. One token of each colour will do.
-THIN_OUT = """() => {
-    document.querySelectorAll("mjx-assistive-mml > *, svg[role=img] > *")
-        .forEach(part => part.remove());
-    const seen = new Set();
-    for (const token of document.querySelectorAll(".highlight span")) {
-        if (seen.has(token.className)) token.replaceWith(token.textContent);
-        seen.add(token.className);
-    }
-    document.querySelector("article").normalize();
-}"""
 
 
 def brightness(locator, part):
     colour = locator.evaluate("(element, part) => getComputedStyle(element)[part]", part)
     return sum(map(float, re.findall(r"[\d.]+", colour)[:3])) / 765
-
-
-def small_lettering(page):
-    return page.locator("article svg[role=img] text:visible").evaluate_all("""texts => texts.filter(
-        text => parseFloat(getComputedStyle(text.firstElementChild ?? text).fontSize)
-            * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b) < 8.5
-    ).map(text => text.textContent)""")
-
-
-def serious_faults(page):
-    """What axe finds in the article, which is ours. The bars around it are the theme's."""
-    return page.evaluate("""async () => {
-        await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
-        const options = { resultTypes: ["violations"], preload: false };
-        const { violations } = await axe.run("article.bd-article", options);
-        return violations.filter(rule => ["serious", "critical"].includes(rule.impact)).map(
-            ({ id, nodes }) => [id, nodes.length, nodes[0].html, nodes[0].failureSummary]);
-    }""")
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_page_is_typeset_legible_and_accessible(visit, site, name, subtests):
-    """Typesetting a page takes seconds, so one visit serves every check."""
-    page = visit(name, color_scheme="dark", viewport={"width": 390, "height": 800})
-    page.add_style_tag(content="* { transition: none !important; animation: none !important }")
-    with subtests.test("small, typeset and described"):
-        assert (site / "book" / f"{name}.html").stat().st_size < 3e6
-        assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
-        assert page.locator('mjx-container [style*="color: red"]').count() == 0
-        assert page.locator('.cell_output svg[role=img]:not([aria-label*=" "])').count() == 0
-    with subtests.test("legible on a phone"):
-        assert small_lettering(page) == []
-    with subtests.test("no two bars of folded code follow each other"):
-        assert page.locator(".cell:has(> details.hide) + .cell > details.hide").count() == 0
-    if name in [*PAPERS, "testing"]:
-        with subtests.test("the result and its explorer stand within three screens"):
-            page.set_viewport_size({"width": 1400, "height": 900})
-            assert page.locator("#in-brief div.math").count() > 0
-            explorer = page.locator("#in-brief .explorer").first.bounding_box()
-            assert explorer["y"] + explorer["height"] <= 2700
-            page.set_viewport_size({"width": 390, "height": 800})
-    page.evaluate(UNFOLD)
-    with subtests.test("fits a phone"):
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390
-
-    if not AXE.is_file():
-        pytest.skip("axe-core is absent; `make test` installs it, or set GEOACC_AXE")
-    page.evaluate(THIN_OUT)
-    page.add_script_tag(path=AXE)
-    for scheme, width in [("dark", 390), ("light", 1200)]:
-        with subtests.test(f"axe, {scheme}"):
-            page.set_viewport_size({"width": width, "height": 900})
-            page.emulate_media(color_scheme=scheme)
-            expect(page.locator("html")).to_have_attribute("data-theme", scheme)
-            assert serious_faults(page) == []
 
 
 @pytest.mark.parametrize("name", ["datum"])

@@ -12,15 +12,13 @@ import yaml
 
 from .._notebook.output import SITE
 from .delivery import deliver_site, require_replaceable
-from .execute import COLLECT_SELDOM, progress, run_pages
+from .execute import progress, run_pages
 from .prose_formulas import parted_formulas
 from .sources import ROOT, Page, pages
 
-# If JupyterLab has brought rfc3987_syntax, jsonschema spends seconds on grammars that no page uses.
-JUPYTER_BOOK = f"""
-import sys
-sys.modules["rfc3987_syntax"] = None
-{COLLECT_SELDOM}
+JUPYTER_BOOK = """
+from geoacc_lib.publish.startup import tune_process
+tune_process()
 from jupyter_book.cli.main import main
 main()
 """

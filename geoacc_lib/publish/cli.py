@@ -10,10 +10,13 @@ from ..hosting.notebook import site_address
 from ..papers import PAPERS
 from ..tables import csv_text
 from .staleness import warn_if_stale
+from .startup import tune_process
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if arguments is None:  # started as the command, and not called by another program
+        tune_process()
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A Windows code page has no σ, which must not stop the ledger.

@@ -17,15 +17,14 @@ from nbformat import NotebookNode
 
 from .._notebook.output import MEDIUM_VARIABLE
 from .sources import Page
+from .startup import COLLECT_AFTER
 
 CELL_SECONDS = 600
-COLLECT_SELDOM = "__import__('gc').set_threshold(100_000)"
-"""SymPy, matplotlib and Sphinx make so many objects that collecting takes a tenth of the time."""
 KERNEL_OPTIONS = [
     "--log-level=ERROR",
     "--InteractiveShell.xmode=Plain",
     "--HistoryManager.enabled=False",
-    f"--IPKernelApp.exec_lines={COLLECT_SELDOM}",
+    f"--IPKernelApp.exec_lines=__import__('gc').set_threshold({COLLECT_AFTER})",
 ]
 
 
