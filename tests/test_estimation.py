@@ -226,6 +226,40 @@ def test_a_condition_that_rounds_badly_on_the_national_grid_is_still_met(seed):
     assert far.residuals == pytest.approx(local.residuals, abs=1e-4)
 
 
+def test_a_function_that_loses_its_digits_is_named_and_the_advice_mends_it():
+    def multiplied_out(x, points):
+        return (points**2).sum(axis=1) - 2 * points @ x[:2] + x[:2] @ x[:2] - x[2] ** 2
+
+    random = np.random.default_rng(0)
+    turns = random.uniform(0, 2 * np.pi, 12)
+    points = random.normal(100 * np.column_stack([np.cos(turns), np.sin(turns)]), 0.002)
+    with pytest.warns(SurveyWarning, match="subtract a nearby origin"):
+        far = adjust_mixed(multiplied_out, points + GRID, [*GRID + 0.5, 110], sigma=0.002)
+    near = adjust_mixed(multiplied_out, points, [0.5, 0.5, 110], sigma=0.002)
+    assert np.all(abs(far.parameters - [*GRID, 0] - near.parameters) < 0.2 * near.std)
+    assert np.all(abs(near.parameters - [0, 0, 100]) < 4 * near.std)
+
+
+def test_narrow_bells_cost_few_more_calls_than_in_scipy_and_have_exact_slopes():
+    times = np.linspace(0, 20, 400)[:, None]
+    calls = []
+
+    def bells(x):
+        calls.append(1)
+        return np.exp(-(((times - x[:20] + 30) / 0.4) ** 2)) @ x[20:]
+
+    random = np.random.default_rng(3)
+    true = np.concatenate([np.arange(20) + 30.5, np.ones(20)])
+    l = random.normal(bells(true), 0.005)
+    start = random.normal(true, 0.03)
+    optimize.least_squares(lambda x: (bells(x) - l) / 0.005, start)
+    theirs = len(calls)
+    fit = adjust_parameters(bells, l, start, sigma=0.005)
+    assert len(calls) - theirs < 1.6 * theirs
+    by_complex_step = [bells(fit.parameters + 1e-30j * unit).imag / 1e-30 for unit in np.eye(40)]
+    assert np.asarray(fit.matrices().A) == pytest.approx(np.transpose(by_complex_step), abs=1e-7)
+
+
 def test_an_ellipse_may_start_as_a_circle_whose_direction_means_nothing():
     def off_ellipse(x, points):
         cos, sin = np.cos(x[4]), np.sin(x[4])

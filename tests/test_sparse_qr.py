@@ -6,7 +6,7 @@ from scipy import sparse
 
 from geoacc_lib._sparse.plan import Plan
 from geoacc_lib._sparse.qr import SparseQR
-from geoacc_lib.estimation.solver import UndeterminedError
+from geoacc_lib.estimation._faults import UndeterminedError
 
 
 def solved(design, observed):

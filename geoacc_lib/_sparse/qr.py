@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from .._input.checks import Array
-from ..estimation.solver import RANK_TOLERANCE, UndeterminedError
+from ..estimation._faults import RANK_TOLERANCE, UndeterminedError
 from .inverse import Block, BlockInverse
 from .plan import Plan
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._input.checks import Array, listing
 from ._faults import DependentError, DivergenceError, NotSmoothError, UndeterminedError
-from ._model import Model, Step, column_lengths
+from ._model import ROUGH, Model, Step, column_lengths
 from ._progress import Progress
 from .derivatives import GOOD, Differences
 from .solver import iterate
@@ -55,7 +55,7 @@ def converge(model: Model, start: Array) -> tuple[Step, int]:
 
 
 def _roughly_then_exactly(model: Model, start: Array) -> tuple[Step, int]:
-    rough_model = replace(model, is_rough=True)
+    rough_model = replace(model, slope_error=ROUGH)
     rough = Progress(rough_model, rate=1.0)
     near = _run(rough_model, start, rough)
     # A weak design magnifies the slopes' errors, and only then are their last digits needed.
@@ -94,12 +94,12 @@ def _better_start(model: Model, start: Array) -> Array:
     if not len(start):
         return start
     no_residuals = np.zeros(model.observations.count)
-    tangent = model.linearise(start, no_residuals) if model.constraints is None else None
-    weights = np.ones(int(np.prod(model.function.shape)))
     if model.kind == "parameters":
         weights = model.observations.inverse_sigmas
-    elif tangent is not None:
-        weights = 1 / column_lengths((tangent.B * model.observations.sigmas).T)
+    elif model.constraints is None:
+        weights = model.row_weights(model.linearise(start, no_residuals).B)
+    else:  # constraints may have no tangent at a poor start, such as a normal of length 0
+        weights = np.ones(int(np.prod(model.function.shape)))
 
     def misclosures(unknowns: Array) -> Array:
         x, l = model.split(unknowns, no_residuals)

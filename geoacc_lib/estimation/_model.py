@@ -13,7 +13,8 @@ from ._faults import RANK_TOLERANCE, DependentError, independent_triangle
 from ._observations import Function, Matrix, Observations
 from .derivatives import PERFECT, Differences, rough_jacobian
 
-ROUGH_TOLERANCE = 1e-6
+ROUGH = 1e-6
+"""A relative error of the slopes that one-sided differences can meet."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,7 @@ class Model:
 
     An observation is removed by giving it an unknown of its own, its blunder ∇. Those unknowns
     follow the parameters in x, and `blunders` has a column for each, which says where it acts.
+    `slope_error` says how exact the derivatives by x must be.
     """
 
     kind: Literal["parameters", "conditions", "mixed"]
@@ -61,7 +63,6 @@ class Model:
     constraints: Function | None
     blunders: Array
     removed: tuple[int, ...] = ()
-    is_rough: bool = False
     slope_error: float = PERFECT
     _weights: Array | None = field(default=None, init=False)
 
@@ -76,6 +77,10 @@ class Model:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()
+
+    @property
+    def is_rough(self) -> bool:
+        return self.slope_error >= ROUGH
 
     def split(self, unknowns: Array, v: Array) -> tuple[Array, Array]:
         """The parameters, and the adjusted observations."""
@@ -96,7 +101,7 @@ class Model:
         C = np.column_stack([C, np.zeros((len(c), self.blunders.shape[1]))])
         # Derivatives that are good to 10⁻⁹ cannot tell a singular value of 10⁻⁹ from zero.
         error = max(self._by_x.error, self._by_l.error, self._constraints_by_x.error)
-        tolerance = ROUGH_TOLERANCE if self.is_rough else max(RANK_TOLERANCE, 10 * error)
+        tolerance = ROUGH if self.is_rough else max(RANK_TOLERANCE, 10 * error)
         if len(c):
             _require_independent(C / column_lengths(A), tolerance)
         return Tangent(h, A, B, c, C, tolerance)
@@ -110,8 +115,12 @@ class Model:
         require_dense_fits("The matrix B", len(l), "Adjust the observations in parts.")
         weights = np.ones(len(h)) if self._weights is None else self._weights
         B = self._by_l.jacobian(lambda moved: self.h(x, moved), l, h, weights)
-        self._weights = 1 / column_lengths((B * self.observations.sigmas).T)
+        self._weights = self.row_weights(B)
         return self._by_x.jacobian(lambda moved: self.h(moved, l), x, h, self._weights), B
+
+    def row_weights(self, B: Matrix) -> Array:
+        """One over the standard deviation of each misclosure, with correlations left aside."""
+        return 1 / column_lengths((B * self.observations.sigmas).T)
 
     def _given_slopes(self, x: Array, l: Array, rows: int) -> tuple[Array, Matrix]:
         assert self.jacobian is not None

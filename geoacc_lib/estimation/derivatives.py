@@ -55,6 +55,7 @@ class Differences:
         self._enough = enough
         self._name = name
         self._steps: dict[int, float] = {}
+        self._shortened = np.inf
         self.error = 0.0
 
     def jacobian(self, f: Callable[[Array], Array], x: Array, at_x: Array, weights: Array) -> Array:
@@ -64,16 +65,26 @@ class Differences:
         # A trial step may leave the range in which f makes sense. That only rules out the step.
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             for j in range(len(x)):
-                attempt = _trials(f, x, j, at_x, weights)
-                best = attempt(self._steps.get(j) or _first_step(x[j]))
-                if best.error > self._enough:
-                    best = _search(attempt, best)
+                best = self._best_trial(_trials(f, x, j, at_x, weights), j, x[j])
                 if not best.is_flat:
                     self._require_smooth(best, j, x[j])
                     self._steps[j] = best.step
                     self.error = max(self.error, best.error)
                 columns[j] = best.slope
         return columns.T
+
+    def _best_trial(self, attempt: Callable[[float], Trial], j: int, value: float) -> Trial:
+        usual = _first_step(value)
+        # Variables come in families, so a step that had to be shortened may suit the next too.
+        if j not in self._steps and self._shortened < usual:
+            trial = attempt(self._shortened)
+            if trial.error <= self._enough:
+                return trial
+        best = attempt(self._steps.get(j, usual))
+        if best.error > self._enough:
+            best = _search(attempt, best)
+        self._shortened = best.step if best.step < usual and best.error <= self._enough else np.inf
+        return best
 
     def _require_smooth(self, best: Trial, j: int, value: float) -> None:
         if best.error > POOR:

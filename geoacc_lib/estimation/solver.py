@@ -10,8 +10,8 @@ import numpy as np
 from scipy import linalg
 
 from .._input.checks import Array
-from ._faults import RANK_TOLERANCE, UndeterminedError, require_determined  # noqa: F401
-from ._model import Model, Step
+from ._faults import RANK_TOLERANCE, require_determined
+from ._model import Model, Step, column_lengths
 from ._progress import Progress
 
 
@@ -84,8 +84,7 @@ def solve(
     a weak design loses, so we factorise A itself.
     """
     # Columns of length 1 make the parameters' units irrelevant.
-    lengths = np.linalg.norm(design, axis=0)
-    lengths[lengths == 0] = 1.0
+    lengths = column_lengths(design)
     A = design / lengths
 
     # x = x₀ + Z y, where x₀ meets the constraints, and the columns of Z are the moves that keep

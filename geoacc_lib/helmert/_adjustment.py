@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.checks import Array, listing
-from ..estimation.solver import UndeterminedError, solve
+from ..estimation._faults import UndeterminedError
+from ..estimation.solver import solve
 from .model import Similarity, carried
 
 MAX_ITERATIONS = 300

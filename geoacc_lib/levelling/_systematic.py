@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from .._input.checks import MAX_DENSE_ROWS, Array, finite, is_id, is_whole, listing
-from ..estimation.solver import Solution, UndeterminedError
+from ..estimation._faults import UndeterminedError
+from ..estimation.solver import Solution
 from ._input import Lines, as_list, is_row
 from ._network import LevellingNetwork
 from .model import systematic_errors, with_conditions

@@ -6,7 +6,7 @@ from scipy import sparse
 from .._input.checks import Array, listing
 from .._sparse.plan import Plan
 from .._sparse.qr import SparseQR
-from ..estimation.solver import UndeterminedError
+from ..estimation._faults import UndeterminedError
 from ._datum import Datum
 from ._faults import loose_points, require_connected
 from ._network import PlaneNetwork, divide_rows
