@@ -1,7 +1,7 @@
 """Runs a handed-out notebook as a reader who changes its parameters, one at a time.
 
 `python tests/changed_notebook.py NAME` prints each change, with what the notebook then says. The
-cells that no parameter reaches run once; the others run in a forked process for each change.
+statements that no parameter reaches run once; the others run in a forked process for each change.
 """
 
 import ast
@@ -73,52 +73,64 @@ def variants(names):
                 yield f"point {row} of {name} moved", name, moved(value, row)
 
 
-def run_cell(cell, names, replaced=None):
+def run_statement(statement, names):
+    is_value = isinstance(statement, ast.Expr)
+    tree = ast.Expression(statement.value) if is_value else ast.Module([statement], [])
+    label = f"<{ast.unparse(statement).splitlines()[0][:70]}>"
+    with contextlib.redirect_stdout(io.StringIO()):
+        result = eval(compile(tree, label, "eval" if is_value else "exec"), names)
+    if isinstance(result, Explorer):
+        result.evaluate(result.start)
+
+
+def run_cell(cell, names):
     for statement in statements(cell):
-        is_value = isinstance(statement, ast.Expr)
-        tree = ast.Expression(statement.value) if is_value else ast.Module([statement], [])
-        label = f"<{cell.id}: {ast.unparse(statement).splitlines()[0][:60]}>"
-        with contextlib.redirect_stdout(io.StringIO()):
-            result = eval(compile(tree, label, "eval" if is_value else "exec"), names)
-        if isinstance(result, Explorer):
-            result.evaluate(result.start)
-        names.update({n: value for n, value in (replaced or {}).items() if n in binds(statement)})
+        run_statement(statement, names)
 
 
-def run_common_cells(cells, names):
-    """Run what no parameter reaches. Gives what each such cell bound, and the parameters."""
-    bound, waiting, parameters = {}, set(), {}
-    for cell in cells:
-        own, needed = set(), set()
-        for statement in statements(cell):
-            needed |= reads(statement) - own
-            own |= binds(statement) | changes(statement) - needed
-        if is_parameters(cell):
-            run_cell(cell, trial := dict(names))
-            parameters = {name: trial[name] for name in trial if name in own}
+def run_common_part(program, data, names):
+    """Run the statements that `data` does not reach. Gives what each bound, and the parameters."""
+    bound, waiting = {}, set()
+    trial = None
+    for statement in program:
+        own = binds(statement)
+        needed = reads(statement)
         # The conclusion of an audit needs every verdict.
-        elif not needed & waiting and ".conclude(" not in cell.source:
-            # A cell that fails here may need one that waits, so it gets its turn with those.
+        is_conclusion = ".conclude(" in ast.unparse(statement)
+        if statement in data:
+            trial = trial or dict(names)
+            run_statement(statement, trial)
+        elif not needed & waiting and not is_conclusion:
+            # One that fails here may need one that waits, so it gets its turn with those.
             with contextlib.suppress(Exception):
-                run_cell(cell, names)
-                bound[cell.id] = {name: names[name] for name in own if name in names}
-        changed = set().union(*map(changes, statements(cell)))
-        waiting = waiting - own if cell.id in bound else waiting | own | changed
-    return bound, parameters
+                run_statement(statement, names)
+                bound[statement] = {name: names[name] for name in own if name in names}
+        if statement in bound:
+            waiting -= own
+        else:
+            drawn_from = {n for n in needed if isinstance(names.get(n), np.random.Generator)}
+            waiting |= own | changes(statement) | drawn_from
+            # A function that looks one up later must fail, and not find an older value.
+            for name in waiting & names.keys():
+                del names[name]
+    parameters = set().union(*map(binds, data))
+    return bound, {name: value for name, value in trial.items() if name in parameters}
 
 
-def runs_to_the_end(cells, names, bound, replaced):
+def runs_to_the_end(program, data, names, bound, name, value):
     sys.stdout.flush()
     if child := os.fork():
         return os.waitpid(child, 0)[1] == 0
     status = 0
     mismatch.show_rich = lambda *forms: print("   ", forms[-1][:200], file=sys.__stdout__)
     try:
-        for cell in cells:
-            if cell.id in bound:
-                names.update(bound[cell.id])
+        for statement in program:
+            if statement in bound:
+                names.update(bound[statement])
             else:
-                run_cell(cell, names, replaced if is_parameters(cell) else None)
+                run_statement(statement, names)
+            if statement in data and name in binds(statement):
+                names[name] = value
     except Exception:
         print("    STOPPED:", traceback.format_exc())
         status = 1
@@ -130,13 +142,16 @@ def main(cells):
     warnings.simplefilter("error", RuntimeWarning)
     figures.to_svg = lambda *_arguments: ""
     names = {"__name__": "__main__", "display": print}
-    bound, parameters = run_common_cells(cells, names)
+    parsed = [(cell, statements(cell)) for cell in cells]
+    program = [statement for _, body in parsed for statement in body]
+    data = [statement for cell, body in parsed if is_parameters(cell) for statement in body]
+    bound, parameters = run_common_part(program, data, names)
     mismatch.get_ipython = lambda: SimpleNamespace(kernel=None)
     outcomes = []
     gc.freeze()  # or each child's collector would copy all of the parent's memory
     for description, name, value in variants(parameters):
         print(description)
-        outcomes.append(runs_to_the_end(cells, names, bound, {name: value}))
+        outcomes.append(runs_to_the_end(program, data, names, bound, name, value))
     if not outcomes:
         print("The notebook has no SIGMA and no point in a parameters cell.")
     return 0 if outcomes and all(outcomes) else 1

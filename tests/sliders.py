@@ -27,9 +27,17 @@ def run_download(path, monkeypatch):
     return made
 
 
+def all_shown(explorers):
+    """The table's cells and the figure, for each explorer that the locator finds."""
+    return explorers.evaluate_all("""all => all.map(explorer => [
+        [...explorer.querySelectorAll(".explorer-table :is(td, th)")].map(cell => cell.textContent),
+        explorer.querySelector(".explorer-figure svg").outerHTML,
+    ])""")
+
+
 def shown(explorer):
-    table = explorer.locator(".explorer-table :is(td, th)").all_text_contents()
-    return table, explorer.locator(".explorer-figure svg").evaluate("svg => svg.outerHTML")
+    (found,) = all_shown(explorer)
+    return found
 
 
 def computed(page, explorer, state):
@@ -49,10 +57,10 @@ def drawing(svg):
 
 def assert_sliders_follow(page, functions):
     """Take each control to both its ends, and compare table and figure with Python's."""
-    explorers = page.locator(".explorer").all()
-    assert len(explorers) == len(functions)
-    opening = [shown(explorer) for explorer in explorers]
-    for place, (explorer, function) in enumerate(zip(explorers, functions, strict=True)):
+    explorers = page.locator(".explorer")
+    opening = all_shown(explorers)
+    assert len(opening) == len(functions)
+    for place, (explorer, function) in enumerate(zip(explorers.all(), functions, strict=True)):
         controls = explorer.locator(".explorer-slider, .explorer-choice").all()
         for number, (control, slider) in enumerate(zip(controls, function.sliders, strict=True)):
             for key, end in [("Home", 0), ("End", len(slider.values) - 1)]:
@@ -71,7 +79,8 @@ def assert_sliders_follow(page, functions):
                 assert drawing(figure) == pytest.approx(drawing(python_figure), abs=0.1)
                 assert table != opening[place][0] and figure != opening[place][1], slider.label
                 expect(chosen).to_have_text(re.sub("[_{}]", "", slider.texts[end]))
-            others = [shown(other) for other in explorers if other is not explorer]
+            others = all_shown(explorers)
+            del others[place]
             assert others == opening[:place] + opening[place + 1 :]
             explorer.get_by_role("button", name="Reset").click()
             assert shown(explorer) == opening[place]

@@ -8,12 +8,11 @@ import pytest
 from nbformat.v4 import new_output
 
 from geoacc_lib.publish import lab
-from geoacc_lib.publish.build import _outline
 from geoacc_lib.publish.cli import main
 from geoacc_lib.publish.delivery import deliver, deliver_site
 from geoacc_lib.publish.execute import join_streams
 from geoacc_lib.publish.serve import open_server
-from geoacc_lib.publish.sources import ROOT, pages
+from geoacc_lib.publish.sources import ROOT
 
 
 def test_lab_says_how_to_get_jupyterlab(tmp_path, monkeypatch, capsys):
@@ -105,14 +104,7 @@ def test_pdf_names_the_missing_tex_packages(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.slow
 def test_plain_jupyter_book_builds_it_too(tmp_path):
-    """The configuration is what differs, so one chapter with its errata stands for all five."""
-    (tmp_path / "book").mkdir()
-    for name in ("_config.yml", "_toc.yml"):
-        (tmp_path / name).write_bytes((ROOT / name).read_bytes())
-    for page in pages():
-        text = page.text if page.name in ("area", "errata-area") else _outline(page)
-        (tmp_path / f"{page.docname}.md").write_text(text, encoding="utf-8")
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", tmp_path, "-W", "-n", "-q"]
-    finished = subprocess.run(command, capture_output=True, text=True)
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "-W", "-n", "-q"]
+    finished = subprocess.run([*command, "--path-output", tmp_path], capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr
     assert 'class="explorer"' in (tmp_path / "_build/html/book/area.html").read_text("utf-8")

@@ -10,6 +10,7 @@ from functools import cache
 import nbformat
 import pytest
 from cell_names import binds, dependent_names, hidden_names, is_folded, is_parameters, statements
+from changed_notebook import run_common_part
 
 from geoacc_lib._notebook.output import LIVE, MEDIUM_VARIABLE
 from geoacc_lib.papers import PAPERS
@@ -129,6 +130,15 @@ def test_a_changed_parameter_leaves_a_notebook_that_runs(name):
         env=os.environ | {MEDIUM_VARIABLE: LIVE, "OPENBLAS_NUM_THREADS": "1"},
     )
     assert finished.returncode == 0, finished.stdout + finished.stderr
+
+
+def test_all_that_a_parameter_reaches_is_run_again_for_each_change():
+    common = ["import numpy as np", "rng = np.random.default_rng(0)", "k = 1", "f = lambda: k"]
+    reached = ["SIGMA = 2", "k = SIGMA", "a = f()", "b = rng.normal(0, k)", "c = rng.normal()"]
+    program = ast.parse("\n".join([*common, *reached, "k = 3", "d = f()"])).body
+    bound, parameters = run_common_part(program, [program[len(common)]], {})
+    assert [ast.unparse(statement) for statement in program if statement not in bound] == reached
+    assert parameters == {"SIGMA": 2}
 
 
 @pytest.mark.parametrize("name", PAPERS)

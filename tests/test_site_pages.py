@@ -27,20 +27,15 @@ def small_lettering(page):
 
 @pytest.mark.parametrize("name", [page.name for page in pages()])
 def test_a_page_works_for_every_reader(visit, site, name, subtests, monkeypatch, tmp_path):
-    page = visit(name, color_scheme="dark", viewport={"width": 390, "height": 800})
+    page = visit(name, color_scheme="dark", viewport={"width": 1400, "height": 900})
     page.add_style_tag(content="* { transition: none !important; animation: none !important }")
     with subtests.test("small, typeset and described"):
         assert (site / "book" / f"{name}.html").stat().st_size < 3e6
         assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
         assert page.locator('mjx-container [style*="color: red"]').count() == 0
         assert page.locator('.cell_output svg[role=img]:not([aria-label*=" "])').count() == 0
-    with subtests.test("legible on a phone"):
-        assert small_lettering(page) == []
     with subtests.test("no two bars of folded code follow each other"):
         assert page.locator(".cell:has(> details.hide) + .cell > details.hide").count() == 0
-
-    if name in NOTEBOOKS:
-        page.set_viewport_size({"width": 1400, "height": 900})
     if name in [*PAPERS, "testing"]:
         with subtests.test("the result and its explorer stand within three screens"):
             assert page.locator("#in-brief div.math").count() > 0
@@ -52,7 +47,9 @@ def test_a_page_works_for_every_reader(visit, site, name, subtests, monkeypatch,
             download = page.locator(".notebook-download a").get_attribute("href")
             assert_sliders_follow(page, run_download(site / "book" / download, monkeypatch))
 
-    page.set_viewport_size({"width": 390, "height": 800})
+    page.set_viewport_size({"width": 390, "height": 900})
+    with subtests.test("legible on a phone"):
+        assert small_lettering(page) == []
     page.evaluate(UNFOLD)
     with subtests.test("fits a phone"):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
