@@ -1,6 +1,5 @@
 """The commands, and how fast a slider answers in the site and in JupyterLab."""
 
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -8,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
+import chromium
 from live_lab import running_notebook
 from playwright.sync_api import Page, sync_playwright
 from timing import best_of
@@ -55,7 +55,7 @@ def book() -> Iterator[str]:
         largest = max(path.stat().st_size for path in site.glob("book/*.html"))
         yield f"largest page: {largest / 1e6:.1f} MB"
 
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = chromium.launch(playwright)
         times: dict[str, list[float]] = {"the site": [], "JupyterLab": []}
         for chapter in notebook_pages():
             if count := chapter.text.count("tc.Explorer("):

@@ -1,9 +1,9 @@
 import fcntl
 import os
 import re
-import shutil
 from pathlib import Path
 
+import chromium
 import pytest
 from hypothesis import settings
 
@@ -92,16 +92,12 @@ def site(made_once, pytestconfig):
 
 @pytest.fixture(scope="module")
 def browser():
-    # The headless shell is Chromium without its windows, which cost two seconds a page.
-    usual = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
-    names = [os.environ.get("GEOACC_BROWSER", ""), *usual]
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        pytest.skip("no Chromium on PATH; install it, or set GEOACC_BROWSER to its path")
+    if chromium.chromium_path() is None:
+        pytest.skip(chromium.MISSING)
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield chromium.launch(playwright)
 
 
 def visits(browser, site):

@@ -10,7 +10,6 @@ or "slider"; the default is all of them. Colab itself is not run.
 import json
 import os
 import secrets
-import shutil
 import signal
 import subprocess
 import sys
@@ -20,6 +19,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.request import urlretrieve
 
+import chromium
 import classroom
 from live_lab import server_address
 
@@ -115,8 +115,7 @@ def try_slider(host, site):
         sync_playwright() as playwright,
     ):
         try:
-            chromium = shutil.which(os.environ.get("GEOACC_BROWSER", "chromium"))
-            page = playwright.chromium.launch(executable_path=chromium).new_page()
+            page = chromium.launch(playwright).new_page()
             page.set_default_timeout(300_000)
             page.goto(f"{server_address(host.folder)}notebooks/{path.name}?token={token}")
             page.wait_for_function("window.Jupyter?.notebook?.kernel?.info_reply?.status")
