@@ -12,7 +12,10 @@ from IPython.display import Markdown, Math, display
 from ..tables import Table, escape_markdown
 
 MEDIUM_VARIABLE = "GEOACC_MEDIUM"
-LIVE, SITE, PRINT, VERIFY = "live", "site", "print", "verify"
+LIVE = "live"
+SITE = "site"
+PRINT = "print"
+VERIFY = "verify"
 
 # One letter, an underscore and an index, as in σ_Q or K_{Δx}; parcel_area is left alone.
 SUBSCRIPT = re.compile(r"(?<![A-Za-z_])([A-Za-zΑ-ω][′″]?)_(?:\{([^}]*)\}|([A-Za-z0-9Α-ω]+))")
@@ -34,7 +37,8 @@ def label_html(text: str) -> str:
 
 def label_markdown(text: str) -> str:
     """The same for the printed book, which is set from MyST Markdown."""
-    pieces, done = [], 0
+    pieces = []
+    done = 0
     for match in SUBSCRIPT.finditer(text):
         pieces += [_escaped(text[done : match.end(1)]), f"{{sub}}`{match[2] or match[3]}`"]
         done = match.end()

@@ -57,7 +57,8 @@ def compared(derived: Any, printed: Any, tolerance: Any = None) -> Decision:
     if isinstance(printed, bool):
         return _plainly(bool(derived) == printed)
     if isinstance(derived, sp.MatrixBase) or isinstance(printed, sp.MatrixBase):
-        derived, printed = sp.ImmutableMatrix(derived), sp.ImmutableMatrix(printed)
+        derived = sp.ImmutableMatrix(derived)
+        printed = sp.ImmutableMatrix(printed)
     decision = Judge().decide(Claim(sp.sympify(derived), "=", sp.sympify(printed)))
     return _plainly(False) if decision.outcome is Outcome.MISFIT else decision
 

@@ -48,7 +48,8 @@ class Judge:
         if claim.sign in EQUALS:
             left, right = values.alike(claim.left, claim.right)
         else:
-            left, right = values.scalar(claim.left), values.scalar(claim.right)
+            left = values.scalar(claim.left)
+            right = values.scalar(claim.right)
         if left.has(values.UNIT) or right.has(values.UNIT):
             raise ValueError(
                 "I or E was read as a unit matrix, but no matrix stands beside it. "

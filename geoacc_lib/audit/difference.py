@@ -170,7 +170,8 @@ def boxed(printed: str, right: str, *, alone: bool = False) -> tuple[str, str]:
     Q_{\boxed{\scriptstyle T}}^{-1} {\boxed{-}} b
     Q_{{\boxed{\scriptstyle T'}}}^{-1} {\boxed{+}} b
     """
-    old, new = _Boxes(printed), _Boxes(right, shows_gaps=alone)
+    old = _Boxes(printed)
+    new = _Boxes(right, shows_gaps=alone)
     _compare_rows(_Parser(printed).row(), _Parser(right).row(), old, new)
     return old.text(), new.text()
 
@@ -257,7 +258,8 @@ def _compare_atoms(first: _Atom, second: _Atom, old: _Boxes, new: _Boxes) -> Non
     for one, other in zip(first.parts, second.parts, strict=True):
         _compare_rows(one, other, old, new)
     for sign in "_^":
-        one, other = first.scripts.get(sign, []), second.scripts.get(sign, [])
+        one = first.scripts.get(sign, [])
+        other = second.scripts.get(sign, [])
         if _keys(one) != _keys(other):
             old.add(one, is_small=True)
             new.add(other, is_small=True)

@@ -65,7 +65,8 @@ def _number(record: Record) -> str:
 
 def equation_lines(record: Record, *, highlighted: bool = False) -> list[tuple[str, str]]:
     """(LaTeX, tag) of the equation as printed and, if it is wrong, of its right form and gap."""
-    printed, right = record.printed, record.correct
+    printed = record.printed
+    right = record.correct
     if highlighted and right:
         printed, right = boxed(printed, right)
     word = f" {record.verdict}" if _is_doubted(record) else ""
@@ -231,7 +232,8 @@ def show_record(record: Record) -> None:
 
 def discrepancy_latex(proof: Proof) -> str:
     """How far the printed equation is from the right one, as a formula."""
-    sign, stated = r"\div" if proof.as_factors else "-", proof.sizes
+    sign = r"\div" if proof.as_factors else "-"
+    stated = proof.sizes
     left = rf"\text{{printed}} {sign} \text{{right}}"
     if len(set(stated)) < 2:
         return "".join(f"{left} = {text}" for text in stated[:1])

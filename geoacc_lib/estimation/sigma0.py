@@ -6,7 +6,8 @@ from scipy import special
 from .._input.checks import positive, single, warn
 
 # An estimated σ₀ below this is rounding: as a ratio to the sigmas, and in m where there are none.
-ZERO_SIGMA0, ZERO_METRES = 1e-6, 1e-8
+ZERO_SIGMA0 = 1e-6
+ZERO_METRES = 1e-8
 # Honest sigmas are often out by a factor of two or three, but seldom by this much.
 FAR_FACTOR = 5.0
 # The most that good data may be warned of a small σ₀, which one or two checks give by chance.

@@ -53,11 +53,13 @@ def deliver(files: dict[str, Path], folder: Path) -> None:
 def deliver_site(files: dict[str, Path], folder: Path) -> None:
     """Deliver, and remove what only an earlier site had, unless the reader has changed it."""
     deliver(files, folder)
-    written, root = _read_receipt(folder), folder.resolve()
+    written = _read_receipt(folder)
+    root = folder.resolve()
     # Where a disk ignores case, an old name may be the file that has just been delivered.
     current = {name.casefold() for name in [*files, PDF_NAME]}
     for name in [name for name in written if name.casefold() not in current]:
-        path, digest = root / name, written.pop(name)
+        path = root / name
+        digest = written.pop(name)
         # A link is the reader's, and so is whatever lies outside the folder.
         if path.is_relative_to(root) and path == path.resolve() and digest == _digest(path):
             path.unlink()

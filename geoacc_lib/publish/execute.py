@@ -52,7 +52,8 @@ def run_pages(pages: list[Page], medium: str) -> list[Run]:
 
     def run(page: Page) -> Run:
         started = time.monotonic()
-        notebook, error = page.notebook(), None
+        notebook = page.notebook()
+        error = None
         # With no kernel folders the kernel is this Python, whatever else the reader has registered.
         manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         client = NotebookClient(

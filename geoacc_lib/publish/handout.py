@@ -120,7 +120,9 @@ def _guard_names(cells: list[NotebookNode]) -> None:
 
 
 def _plain(directive: re.Match[str], exercise_numbers: Iterator[str]) -> str:
-    name, title, body = directive["name"], directive["title"], directive["body"].strip()
+    name = directive["name"]
+    title = directive["title"]
+    body = directive["body"].strip()
     if name == "exercise":
         return f"{EXERCISE_HEADING}{next(exercise_numbers)}: {title}\n\n{body}"
     if name == "solution-start":

@@ -47,7 +47,8 @@ class Page:
 def pages() -> list[Page]:
     """Every page, in reading order."""
     contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    found, chapter = [Page(contents["root"], None)], 0
+    found = [Page(contents["root"], None)]
+    chapter = 0
     for part in contents["parts"]:
         for entry in part["chapters"]:
             chapter += bool(part.get("numbered"))

@@ -147,7 +147,9 @@ class _Moments:
 
     def of_term(self, term: Any, normal: bool) -> Any:
         """The expected value of one product."""
-        constants, scalars, matrices = [], [], []
+        constants = []
+        scalars = []
+        matrices = []
         for factor in sp.Mul.make_args(term):
             base, power = (factor, sp.S.One) if factor.is_Matrix else factor.as_base_exp()
             if factor.is_Matrix:
@@ -218,7 +220,8 @@ def _matrix_coefficient(expression: Any, vector: sp.MatrixSymbol) -> Any:
         places = [at for at, factor in enumerate(factors) if factor.has(vector)]
         if number.has(vector) or len(places) > 1 or _untransposed(factors[places[0]]) != vector:
             raise _not_linear(expression, vector)
-        before, after = factors[: places[0]], factors[places[0] + 1 :]
+        before = factors[: places[0]]
+        after = factors[places[0] + 1 :]
         # What follows x is 1 × 1, and so is xᵀ with what follows it.
         if isinstance(factors[places[0]], sp.Transpose):
             before.append(sp.MatMul(sp.Identity(vector.rows), *after).doit().T)

@@ -23,7 +23,8 @@ def simulate(survey: Callable[[np.random.Generator], ArrayLike], runs: int, seed
 
 def require_close(what: str, value: Any, expected: Any, rtol: float = 1e-6) -> None:
     """Check that two routes agree, relative to the largest expected value."""
-    ours, theirs = finite(what, value), finite(what, expected)
+    ours = finite(what, value)
+    theirs = finite(what, expected)
     if not (np.abs(ours - theirs) <= rtol * np.abs(theirs).max()).all():
         mismatch(f"{what}: one route gives {ours}, and the other {theirs}.")
 

@@ -66,7 +66,8 @@ def decide(
     if left == right and left.is_infinite and sign == "=":
         return Decision(Outcome.TRUE)
     trial = Trial(left, sign, right, assumptions)
-    exact_left, exact_right = as_fractions(left), as_fractions(right)
+    exact_left = as_fractions(left)
+    exact_right = as_fractions(right)
     # One random point is as good as several, unless a root or a function has branches.
     has_branches = whole.has(sp.Function, sp.Min, sp.Max) or any(
         not power.exp.is_Integer for power in whole.atoms(sp.Pow)

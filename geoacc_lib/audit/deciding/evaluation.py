@@ -154,7 +154,8 @@ class Evaluator:
         term = node.func(node.function, *inner) if inner else node.function
         if first.is_infinite or last.is_infinite:
             return self._without_end(node, term)
-        first, last = self._whole(first), self._whole(last)
+        first = self._whole(first)
+        last = self._whole(last)
         if not -1 <= last - first < MOST_TERMS:
             raise Undefined
         terms = [self._with({index: mp.mpf(at)})._number(term) for at in range(first, last + 1)]

@@ -73,7 +73,8 @@ def _operand(reader: Cursor, above: Items, below: Items) -> Term:
     term = reader.product()
     if len(after.rest) > len(reader.rest) and (is_group(first[0], "(", "[") or after.at(*TIMES)):
         head = rf"\frac{{{spell(above)}}}{{{spell(below)}}}"
-        text, more = spell(first), spell(reader.since(after.rest))
+        text = spell(first)
+        more = spell(reader.since(after.rest))
         raise two_readings(
             f"{head} {text} {more}", f"{head} ({text} {more})", f"({head} {text}) {more}"
         )
@@ -156,7 +157,8 @@ def integral(reader: Cursor) -> Term:
     variable = reader.whole(name).value if named else sp.Dummy(spell(name), real=True)
     if not isinstance(variable, sp.Symbol):
         raise ValueError(f"{spell(name)} is no variable. Let it mean a SymPy symbol.")
-    low, high = values.scalar(lower.value), values.scalar(upper.value)
+    low = values.scalar(lower.value)
+    high = values.scalar(upper.value)
     if variable.is_integer or variable.is_nonnegative and not low.is_extended_nonnegative:
         variable = sp.Dummy(variable.name, real=True)
     function = reader.whole(body or ("1",), reader.scope.binding(name, variable))

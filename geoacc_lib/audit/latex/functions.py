@@ -93,7 +93,8 @@ def _in_brackets(reader: Cursor, name: str, head: str) -> list[Term]:
     has_both = is_group(group, "{") and content != inside(group)  # as SymPy prints it
     is_clear = has_both or not is_group(group, "{") and (name in TRIGONOMETRIC or len(content) == 1)
     if reader.at("^") and not is_clear and not (name == r"\det" and not is_sum(content)):
-        text, power = spell(content), spell(reader.rest[:2])
+        text = spell(content)
+        power = spell(reader.rest[:2])
         raise two_readings(
             f"{head} {group}{power}", f"({head}({text})){power}", f"{head}(({text}){power})"
         )

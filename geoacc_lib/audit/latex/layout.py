@@ -146,5 +146,6 @@ def _starts_anew(line: list[Item], gap: list[Item], coming: Items) -> bool:
         return False
     if "&" in row:
         return True
-    last, text = spell(tuple(line[-1:])), spell(row)
+    last = spell(tuple(line[-1:]))
+    text = spell(row)
     raise two_readings(rf"{last} {spell(tuple(gap))} {text}", f"{last} {text}", f"{last}, {text}")

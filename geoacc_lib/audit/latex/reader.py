@@ -197,7 +197,8 @@ class Reader(Cursor):
         if self.skip(r"\sqrt"):
             return self.root()
         if self.skip(r"\binom"):
-            above, below = self.argument(), self.argument()
+            above = self.argument()
+            below = self.argument()
             return Term(
                 values.binomial(above.value, below.value),
                 rf"\binom{{{above.shown}}}{{{below.shown}}}",

@@ -46,11 +46,14 @@ def series(reader: Cursor) -> Term:
         term = _term_of(reader.rest)
         reader.rest = (*with_index(reader, term), *reader.rest[len(term) :])
     if "=" in below:
-        index, lower = split(below, "=")[0], split(below, "=")[-1]
+        index = split(below, "=")[0]
+        lower = split(below, "=")[-1]
     elif below and not str(below[0]).isdigit():
-        index, lower = below, ("1",)
+        index = below
+        lower = ("1",)
     else:
-        index, lower = _index_in(reader, head), below or ("1",)
+        index = _index_in(reader, head)
+        lower = below or ("1",)
     if len(index) != 1 or not above and reader.scope.find(COUNT) is None:
         raise ValueError(rf"The range of {head} is not known. Write it as in {symbol}_{{i=1}}^n.")
     first = reader.whole(lower)
@@ -123,7 +126,8 @@ def _variable(reader: Cursor, index: Items, last: Any) -> Any:
 
 def _over(reader: Cursor, symbol: str, index: Items, first: Any, last: Any) -> Term:
     end = _end_of_product(reader.rest, index) if symbol == r"\prod" else len(reader.rest)
-    body, beyond = reader.rest[:end], reader.rest[end:]
+    body = reader.rest[:end]
+    beyond = reader.rest[end:]
 
     def term(at: Any) -> Term:
         inner = reader.on(body, reader.scope.binding(index, at))
@@ -131,7 +135,8 @@ def _over(reader: Cursor, symbol: str, index: Items, first: Any, last: Any) -> T
         reader.rest = inner.rest + beyond
         return found
 
-    first, last = values.scalar(first), values.scalar(last)
+    first = values.scalar(first)
+    last = values.scalar(last)
     if first.is_Integer and last.is_Integer and 0 <= last - first < MOST_TERMS:
         terms = [term(at) for at in sp.Range(first, last + 1)]
         join = values.add if symbol == r"\sum" else values.multiply

@@ -144,7 +144,8 @@ def _require_plain_power(reader: Cursor, written: Items) -> None:
     """E(X − μ)² is the mean of a square to some authors, and the square of a mean to others."""
     content = inside(written[-1], "(")
     if letter_of(written[0]) in ("E", "M") and is_sum(content) and reader.rest[:2] == ("^", "2"):
-        head, text = spell(written[:-1]), spell(content)
+        head = spell(written[:-1])
+        text = spell(content)
         raise two_readings(f"{spell(written)}^2", f"{head}(({text})^2)", f"({spell(written)})^2")
 
 

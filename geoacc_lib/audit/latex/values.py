@@ -92,7 +92,8 @@ def multiply(left: Any, right: Any) -> Any:
     if isinstance(left, Elided) or isinstance(right, Elided):
         raise ValueError("A matrix with dots is a factor. Give it a name, or write it in full.")
     if is_matrix(left) != is_matrix(right):
-        left, right = left.xreplace({UNIT: sp.S.One}), right.xreplace({UNIT: sp.S.One})
+        left = left.xreplace({UNIT: sp.S.One})
+        right = right.xreplace({UNIT: sp.S.One})
     elif is_matrix(left) and sp.expand(left.cols - right.rows) != 0:
         if (1, 1) not in (left.shape, right.shape):
             raise ShapeError(f"A {left.shape} matrix is multiplied by a {right.shape} one.")

@@ -40,7 +40,8 @@ def either_way(random: Generator, low: float, high: float) -> float:
 def ring(random: Generator, count: int, radius: float) -> Array:
     """Points scattered clockwise round the origin, which as corners never cross their sides."""
     steps = np.arange(count) + random.uniform(-0.25, 0.25, count) + random.uniform(0, count)
-    azimuths, reach = 2 * np.pi * steps / count, radius * random.uniform(0.7, 1.2, (count, 1))
+    azimuths = 2 * np.pi * steps / count
+    reach = radius * random.uniform(0.7, 1.2, (count, 1))
     return reach * np.column_stack([np.cos(azimuths), np.sin(azimuths)])
 
 

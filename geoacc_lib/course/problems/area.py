@@ -84,7 +84,8 @@ NEIGHBOURS = Problem(
 
 def draw_meadow(random: Generator) -> tuple:
     corners = ring(random, 7, random.uniform(60, 160)) + random.uniform(300, 900, 2)
-    sigma, reach = printed(random.uniform(0.1, 0.5), 2), 10 * int(random.integers(15, 90))
+    sigma = printed(random.uniform(0.1, 0.5), 2)
+    reach = 10 * int(random.integers(15, 90))
     return list(printed(corners, 2)), sigma, reach
 
 

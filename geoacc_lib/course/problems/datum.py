@@ -88,7 +88,8 @@ HEIGHTS = Problem(
 
 def draw_estate(random: Generator) -> tuple:
     points = ring(random, 6, random.uniform(300, 800)) + random.uniform(2000, 8000, 2)
-    place, sigma = dict(zip("ABCDEF", points, strict=True)), round(random.uniform(2, 9), 1)
+    place = dict(zip("ABCDEF", points, strict=True))
+    sigma = round(random.uniform(2, 9), 1)
     distances = [
         (a, b, printed(random.normal(np.hypot(*place[a] - place[b]), sigma / 1e3), 4))
         for a, b in combinations(place, 2)
@@ -103,7 +104,8 @@ def solve_estate(state: Points, rough: Points, lengths: Lines, sigma: float) -> 
     require_sound(fit)
     inner = change_datum(fit.points, fit.covariance, range(6)).diagonal().reshape(-1, 2)
     e = fit.ids.index("E")
-    own, of_all = 1e3 * np.hypot(*fit.std[e]), 1e3 * inner[e].sum() ** 0.5
+    own = 1e3 * np.hypot(*fit.std[e])
+    of_all = 1e3 * inner[e].sum() ** 0.5
     return fit.points[e, 0], Typical(own, of_all), of_all
 
 

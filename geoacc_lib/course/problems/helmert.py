@@ -21,7 +21,8 @@ def _moved(random: Generator, points: Array) -> Array:
 
 
 def draw_report(random: Generator) -> tuple:
-    factor, sigmas = _factor(random), random.uniform([5, 25], [15, 60])
+    factor = _factor(random)
+    sigmas = random.uniform([5, 25], [15, 60])
     return printed([factor.real, factor.imag], 7), printed(random.permutation(sigmas), 0)
 
 
@@ -63,8 +64,10 @@ REPORT = Problem(
 
 
 def draw_mine(random: Generator) -> tuple:
-    size, sigmas = random.uniform(200, 600), random.uniform([8, 4], [30, 12]).round()
-    common, shaft = ring(random, 5, size) + 2000, ring(random, 1, 2.5 * size)[0] + 2000
+    size = random.uniform(200, 600)
+    sigmas = random.uniform([8, 4], [30, 12]).round()
+    common = ring(random, 5, size) + 2000
+    shaft = ring(random, 1, 2.5 * size)[0] + 2000
     old = random.normal(common, sigmas[0] / 1e3)
     new = random.normal(_moved(random, common), sigmas[1] / 1e3)
     return named("ABCDE", old, 3), named("ABCDE", new, 3), printed(shaft, 3), printed(sigmas, 0)
@@ -75,7 +78,8 @@ def solve_mine(old: Points, new: Points, shaft: tuple, sigmas: tuple) -> Answers
     fit = fit_helmert(old, new, source_sigma=source, target_sigma=target, sigma0=1.0)
     require_sound(fit)
     moved = fit.transform([shaft], sigma=source)
-    by_parameters, whole = 1e3 * moved.parameter_variance[0, 0] ** 0.5, 1e3 * moved.std[0, 0]
+    by_parameters = 1e3 * moved.parameter_variance[0, 0] ** 0.5
+    whole = 1e3 * moved.std[0, 0]
     return (
         moved.points[0, 0],
         Typical(by_parameters, by_parameters * target / np.hypot(source, target)),
@@ -116,7 +120,8 @@ MINE = Problem(
 
 
 def draw_harbour(random: Generator) -> tuple:
-    size, sigma = random.uniform(200, 600), int(random.integers(4, 13))
+    size = random.uniform(200, 600)
+    sigma = int(random.integers(4, 13))
     old = np.vstack([ring(random, 6, size), ring(random, 1, 2.5 * size)]) + 3000
     old = random.permutation(old).round(3)
     new = random.normal(_moved(random, old), sigma / 1e3)
@@ -215,7 +220,8 @@ FRAMES = Problem(
 
 def draw_quarry(random: Generator) -> tuple:
     size = random.uniform(200, 600)
-    common, quarry = ring(random, 4, size), ring(random, 1, 3 * size)[0]
+    common = ring(random, 4, size)
+    quarry = ring(random, 1, 3 * size)[0]
     pillars = random.permutation(ring(random, 5, 3 * size) * random.uniform(0.6, 1.4, (5, 1)))
     sigmas = random.uniform([12, 8], [40, 25]).round()
     limit = np.hypot(*sigmas) * random.uniform(1.35, 1.6)

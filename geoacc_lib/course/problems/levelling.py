@@ -20,7 +20,8 @@ from ._simulated import (
 
 def draw_climb(random: Generator) -> tuple:
     heights = np.cumsum(random.uniform([100, 60, 60], [500, 250, 250])).round(4)
-    lengths, per_km = random.uniform(2, 9, 2).round(1), round(random.uniform(0.6, 2), 1)
+    lengths = random.uniform(2, 9, 2).round(1)
+    per_km = round(random.uniform(0.6, 2), 1)
     rises = np.diff(heights) * (1 + either_way(random, 40e-6, 150e-6))
     rises = random.normal(rises, per_km * lengths**0.5 / 1e3)
     ends = named("AB", heights[[0, 2]], 4)
@@ -28,7 +29,8 @@ def draw_climb(random: Generator) -> tuple:
 
 
 def solve_climb(ends: Points, rises: tuple, lengths: tuple, per_km: float) -> Answers:
-    total, sigmas = sum(rises), per_km * np.sqrt(lengths) / 1e3
+    total = sum(rises)
+    sigmas = per_km * np.sqrt(lengths) / 1e3
     misclosure = total - (ends["B"] - ends["A"])
     start = ends["A"] + rises[0]
     return (
@@ -74,7 +76,8 @@ CLIMB = Problem(
 
 def draw_crews(random: Generator) -> tuple:
     heights = (random.uniform(50, 400) + random.uniform(0, 25, 7)).round(4)
-    lines, offset = levelled(random, heights), printed(either_way(random, 0.004, 0.015), 4)
+    lines = levelled(random, heights)
+    offset = printed(either_way(random, 0.004, 0.015), 4)
     rows = set(random.choice(12, 4, replace=False).tolist())
     first = [line for row, line in enumerate(lines) if row not in rows]
     second = [(*lines[row][:2], lines[row][2] + offset, lines[row][3]) for row in sorted(rows)]
@@ -82,10 +85,12 @@ def draw_crews(random: Generator) -> tuple:
 
 
 def solve_crews(height: float, first: Lines, second: Lines) -> Answers:
-    lines, column = first + second, [0] * len(first) + [1] * len(second)
+    lines = first + second
+    column = [0] * len(first) + [1] * len(second)
     fit = adjust_levelling(lines, fixed={"A": height}, systematic={"c": column}, sigma0=1.0)
     require_sound(fit)
-    error, plain = fit.systematic["c"], adjust_levelling(lines, fixed={"A": height}, sigma0=1.0)
+    error = fit.systematic["c"]
+    plain = adjust_levelling(lines, fixed={"A": height}, sigma0=1.0)
     return 1e3 * error.estimate, 1e3 * error.std, Typical(fit.heights["E"], plain.heights["E"])
 
 

@@ -9,7 +9,8 @@ from ._simulated import Lines, either_way, printed
 
 
 def draw_ellipse(random: Generator) -> tuple:
-    sigmas, correlation = random.uniform(4, 25, 2), either_way(random, 0.3, 0.85)
+    sigmas = random.uniform(4, 25, 2)
+    correlation = either_way(random, 0.3, 0.85)
     return printed(sigmas, 1), printed(correlation, 2), int(random.integers(15, 76))
 
 
@@ -70,11 +71,15 @@ def draw_lake(random: Generator) -> tuple:
 def solve_lake(
     sides: tuple, angle: float, sigma_side: float, sigma_angle: float, correlation: float
 ) -> Answers:
-    (a, b), cos, sin = sides, np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    (a, b) = sides
+    cos = np.cos(np.radians(angle))
+    sin = np.sin(np.radians(angle))
     c = np.sqrt(a**2 + b**2 - 2 * a * b * cos)
-    by_a, by_b = (a - b * cos) / c * sigma_side, (b - a * cos) / c * sigma_side
+    by_a = (a - b * cos) / c * sigma_side
+    by_b = (b - a * cos) / c * sigma_side
     by_angle = 1e3 * a * b * sin / c * sigma_angle * ARCSECOND
-    variance, shared = by_a**2 + by_b**2 + by_angle**2, correlation * by_a * by_b
+    variance = by_a**2 + by_b**2 + by_angle**2
+    shared = correlation * by_a * by_b
     return (
         c,
         Typical(variance**0.5, abs(by_a) + abs(by_b) + by_angle),
@@ -166,9 +171,11 @@ def draw_baseline(random: Generator) -> tuple:
 
 def solve_baseline(rows: Lines) -> Answers:
     known, measured, sigmas = np.transpose(rows)
-    design, excess = np.column_stack([np.ones(len(rows)), known / 1e3]), 1e3 * (measured - known)
+    design = np.column_stack([np.ones(len(rows)), known / 1e3])
+    excess = 1e3 * (measured - known)
     cofactors = np.linalg.inv(design.T / sigmas**2 @ design)
-    weighted, plain = cofactors @ design.T @ (excess / sigmas**2), np.linalg.pinv(design) @ excess
+    weighted = cofactors @ design.T @ (excess / sigmas**2)
+    plain = np.linalg.pinv(design) @ excess
     return *map(Typical, weighted, plain), cofactors[1, 1] ** 0.5
 
 

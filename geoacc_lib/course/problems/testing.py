@@ -40,8 +40,10 @@ def draw_junction(random: Generator) -> tuple:
 
 def solve_junction(rows: Lines) -> Answers:
     heights, sigmas = np.transpose(rows)
-    share, sigma = sigmas[0] ** -2 / np.sum(sigmas**-2), sigmas[0]
-    r, residual = 1 - share, 1e3 * (np.average(heights, weights=sigmas**-2) - heights[0])
+    share = sigmas[0] ** -2 / np.sum(sigmas**-2)
+    sigma = sigmas[0]
+    r = 1 - share
+    residual = 1e3 * (np.average(heights, weights=sigmas**-2) - heights[0])
     return (
         Typical(r, share),
         Typical(residual / (sigma * r**0.5), residual / sigma),
@@ -155,12 +157,15 @@ LINES = Problem(
 
 
 def draw_network(random: Generator) -> tuple:
-    size, centre = random.uniform(300, 700), random.uniform(2000, 8000, 2)
+    size = random.uniform(300, 700)
+    centre = random.uniform(2000, 8000, 2)
     points = (np.vstack([ring(random, 4, size), ring(random, 2, size / 3)]) + centre).round(3)
     place = dict(zip("ABCDPQ", points @ [1, 1j], strict=True))
     sigma_distance, sigma_direction = random.uniform([2, 0.4], [8, 1.5]).round(1)
     zero = {station: random.uniform(0, 400) for station in "PQ"}
-    spoiled, distances, directions = random.integers(9), [], []
+    spoiled = random.integers(9)
+    distances = []
+    directions = []
     for row, (start, end) in enumerate((a, b) for a in "PQ" for b in place if a != b):
         sight = place[end] - place[start]
         error = random.normal() + (row == spoiled) * either_way(random, 9, 20)

@@ -10,12 +10,14 @@ from ._simulated import printed
 
 
 def draw_angles(random: Generator) -> tuple:
-    sigmas, t = printed(random.uniform([4, 2], [12, 7]), 1), printed(random.uniform(2, 3), 1)
+    sigmas = printed(random.uniform([4, 2], [12, 7]), 1)
+    t = printed(random.uniform(2, 3), 1)
     return int(random.integers(6, 18)), *sigmas, t, int(random.integers(2, 9))
 
 
 def solve_angles(count: int, angle: float, azimuth: float, t: float, percent: float) -> Answers:
-    work, control = angle * count**0.5, azimuth * 2**0.5
+    work = angle * count**0.5
+    control = azimuth * 2**0.5
     return (
         Typical(work / control, work / azimuth),
         Typical(t * np.hypot(work, control), t * work),
@@ -109,7 +111,8 @@ BRIDGE = Problem(
 
 
 def draw_contract(random: Generator) -> tuple:
-    sigma, t = printed(random.uniform(8, 30), 1), printed(random.uniform(1.7, 2.4), 2)
+    sigma = printed(random.uniform(8, 30), 1)
+    t = printed(random.uniform(1.7, 2.4), 2)
     return sigma, t, 100 * int(random.integers(10, 21)), int(random.integers(15, 46))
 
 

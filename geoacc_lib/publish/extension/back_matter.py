@@ -21,13 +21,17 @@ def _move_to_the_back(app: Sphinx, book: nodes.document, docname: str) -> None:
         return
     moved: dict[str, list[nodes.Node]] = {kind: [] for kind in PARTS}
     exercise: nodes.Element | None = None
-    pointer, predictions = nodes.paragraph(), 0
+    pointer = nodes.paragraph()
+    predictions = 0
     for number, node in enumerate(list(book.findall(nodes.Admonition))):
         assert isinstance(node, nodes.Element)
         kind = _kind(node)
-        here, there = f"asked-{number}", f"answered-{number}"
+        here = f"asked-{number}"
+        there = f"answered-{number}"
         if isinstance(node, exercise_enumerable_node):
-            exercise, pointer, exercise_label = node, nodes.paragraph(), here
+            exercise = node
+            pointer = nodes.paragraph()
+            exercise_label = here
             node += pointer
             pointer += _label(here)
             # The box may break across pages, but not straight after its title.
@@ -87,7 +91,8 @@ def latex(text: str) -> nodes.raw:
 def _drop_checks(code: nodes.literal_block) -> None:
     if "python" in code.get("language", "") and "output" not in code["classes"]:
         if text := without_checks(code.astext()):
-            code.rawsource, code[:] = text, [nodes.Text(text)]
+            code.rawsource = text
+            code[:] = [nodes.Text(text)]
         else:
             code.parent.remove(code)
 

@@ -55,7 +55,8 @@ def _fit_to_paper(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     for image in list(doctree.findall(nodes.image)):
         image["width"] = "82%"
         # The paragraph after a figure is its caption, which must stay on the same page.
-        before, after = r"\par{\centering ", r"\par}\nopagebreak "
+        before = r"\par{\centering "
+        after = r"\par}\nopagebreak "
         image.replace_self([latex(before), image.deepcopy(), latex(after)])
     for caption in list(doctree.findall(nodes.emphasis)):
         # A paragraph that is all emphasis is a caption. The italic font has no ✗ or ◀.

@@ -45,7 +45,8 @@ def _prose(root: nodes.Element) -> list[nodes.Text]:
 def _keep_with_what_follows(formula: nodes.math) -> None:
     """A browser would start the next line with the formula's unit or its full stop."""
     # By position, because docutils takes two pieces of equal text for the same node.
-    parent, place = formula.parent, formula.parent.index(formula)
+    parent = formula.parent
+    place = formula.parent.index(formula)
     after = parent[place + 1] if place + 1 < len(parent) else None
     if isinstance(after, nodes.Text) and (
         tail := re.match(rf"(?:\s{UNIT})?[.,;:?)]*", after.astext())

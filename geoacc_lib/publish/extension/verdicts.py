@@ -73,7 +73,8 @@ def _set_verdicts(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 def _for_screen(record: Record) -> nodes.Element:
     shown = layout(record)
-    in_sight, on_request = shown.in_sight, list(map(set_part, shown.on_request))
+    in_sight = shown.in_sight
+    on_request = list(map(set_part, shown.on_request))
     first: list[nodes.Element] = []
     handle = html.escape(title(record))
     if in_sight and isinstance(equation := in_sight[0], Formula) and record.is_latex:

@@ -66,7 +66,8 @@ class AnswerKey:
     @cached_property
     def suspects(self) -> list[tuple[float, str]]:
         """The values that known mistakes lead to, each with its reply; the likeliest first."""
-        value, found = self.value, list(self.mistakes)
+        value = self.value
+        found = list(self.mistakes)
         found += [(-value, SIGN), (value**2, SQUARE), (math.sqrt(abs(value)), ROOT)]
         factors = [10.0**power for power in (1, 2, 3, 4, 6)]
         in_other_unit = [value / size for size in self.units.values() if size != 1]
@@ -91,7 +92,8 @@ class AnswerKey:
     def _reply(self, typed: Typed | None) -> str:
         if typed is None:
             return self.replies["unreadable"]
-        fits, size = typed.unit in self.units, self.units.get(typed.unit, 1.0)
+        fits = typed.unit in self.units
+        size = self.units.get(typed.unit, 1.0)
         value = self.value / size
         if fits and self._is_rounding(typed, value, self.digits):
             return self.replies["right"]

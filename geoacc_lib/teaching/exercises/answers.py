@@ -69,7 +69,8 @@ def live_box(key: AnswerKey) -> Any:
     import ipywidgets as widgets
 
     entry = widgets.Text(continuous_update=False, layout={"width": "8em"})
-    button, reply = widgets.Button(description="Check"), widgets.HTML()
+    button = widgets.Button(description="Check")
+    reply = widgets.HTML()
 
     def respond(_event: object) -> None:
         reply.value = label_html(key.check(entry.value))

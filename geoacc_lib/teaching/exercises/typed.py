@@ -62,7 +62,8 @@ def read_typed(text: str) -> Typed | None:
     number = float(f"{sign}{digits}e{exponent or 0}")
     last_digit = float(f"1e{place + int(exponent or 0)}")
     if divisor:
-        number, last_digit = number / (float(divisor) or math.nan), 0.0
+        number = number / (float(divisor) or math.nan)
+        last_digit = 0.0
     return Typed(number, last_digit, unit) if math.isfinite(number) else None
 
 

@@ -37,8 +37,11 @@ class Explorer:
                 f"The explorer {title!r} has {len(sliders)} sliders and {states} states; it needs "
                 f"a slider, and at most {MAX_STATES} states. Use fewer values, or split it in two."
             )
-        self.function, self.title, self.alt = function, title, alt
-        self.names, self.sliders = list(sliders), list(sliders.values())
+        self.function = function
+        self.title = title
+        self.alt = alt
+        self.names = list(sliders)
+        self.sliders = list(sliders.values())
         self.start: State = tuple(slider.start for slider in self.sliders)
         self._places: list[Any] = []
         self._limits: list[Any] = []

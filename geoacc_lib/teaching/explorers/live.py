@@ -22,7 +22,8 @@ class Control:
     """The widgets of one `Slider`, and the value that they stand for."""
 
     def __init__(self, slider: Slider, changed: Callable[[], None]) -> None:
-        self.slider, self.changed = slider, changed
+        self.slider = slider
+        self.changed = changed
         options = {"options": slider.texts, "index": slider.start}
         label = widgets.HTML(label_html(slider.label), layout={"width": "19em"})
         # The entry holds the value, for buttons too; the steps only write into it.
@@ -49,7 +50,8 @@ class Control:
 
     def read(self) -> Any:
         """The value in the entry. The handle moves to the step that is nearest to it."""
-        value, values = self.slider.read(self.entry.value), self.slider.values
+        value = self.slider.read(self.entry.value)
+        values = self.slider.values
         nearest = value if value in values else min(values, key=lambda step: abs(step - value))
         self._is_following = True
         self.steps.index = values.index(nearest)
@@ -61,7 +63,9 @@ def live_explorer(
     title: str, sliders: Sequence[Slider], draw: Callable[[list[Any]], tuple[str, str]]
 ) -> Any:
     """`draw` takes one value for each slider, and returns the table and the figure as HTML."""
-    reset, notice, view = widgets.Button(description="Reset"), widgets.HTML(), widgets.HTML()
+    reset = widgets.Button(description="Reset")
+    notice = widgets.HTML()
+    view = widgets.HTML()
     view.add_class("jp-RenderedHTMLCommon")
 
     def redraw() -> None:
@@ -71,7 +75,8 @@ def live_explorer(
             kept = " The figure and the table are as they were." if view.value else ""
             notice.value = f'<i role="status">{label_html(f"{refusal}{kept}")}</i>'
         else:
-            notice.value, view.value = "", picture + numbers
+            notice.value = ""
+            view.value = picture + numbers
 
     def restore(_button: object) -> None:
         for control in controls:

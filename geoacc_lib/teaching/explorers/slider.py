@@ -23,7 +23,8 @@ class Slider:
     def __init__(
         self, label: str, values: Iterable[Any], default: Any, *, whole: bool = False
     ) -> None:
-        self.label, self.whole = label, whole
+        self.label = label
+        self.whole = whole
         self.values = list(itertools.islice(values, MAX_STATES + 1))
         if not 2 <= len(self.values) <= MAX_STATES:
             raise ValueError(
@@ -42,7 +43,9 @@ class Slider:
         """The value that a reader has typed, or a ValueError that says what to type instead."""
         if text in self.texts:
             return self.values[self.texts.index(text)]
-        typed, low, high = read_typed(text), min(self.values), max(self.values)
+        typed = read_typed(text)
+        low = min(self.values)
+        high = max(self.values)
         is_number = typed is not None and (not typed.unit or f"({typed.unit})" in self.label)
         if (
             typed is None
