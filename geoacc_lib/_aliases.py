@@ -15,7 +15,7 @@ ALIASES = {
     "helmert_adjustment": ["helmert._adjustment"],
     "helmert_model": ["helmert.model"],
     "helmert_results": ["helmert.results"],
-    "least_squares": ["estimation.solver", "estimation.sigma0"],
+    "least_squares": ["estimation.solver", "estimation.sigma0", "estimation._faults"],
     "levelling_input": ["levelling._input", "_input.checks"],
     "levelling_network": ["levelling._network"],
     "levelling_routes": ["levelling.routes"],

@@ -2,6 +2,7 @@
 
 `python tests/changed_notebook.py NAME` prints each change, with what the notebook then says. The
 statements that no parameter reaches run once; the others run in a forked process for each change.
+A single change cuts long simulations short. A last run doubles every sigma, and runs them in full.
 """
 
 import ast
@@ -15,6 +16,7 @@ import tempfile
 import traceback
 import warnings
 from types import SimpleNamespace
+from unittest.mock import patch
 
 from geoacc_lib.publish.startup import tune_process
 
@@ -24,11 +26,13 @@ import nbformat
 import numpy as np
 from cell_names import binds, changes, is_parameters, reads, statements
 
+from geoacc_lib import teaching
 from geoacc_lib.publish.handout import handout
 from geoacc_lib.publish.sources import notebook_pages
 from geoacc_lib.teaching import Explorer, figures
 
 mismatch = importlib.import_module("geoacc_lib._notebook.mismatch")
+FEW_RUNS = 40
 
 
 def scaled(value, factor):
@@ -117,7 +121,7 @@ def run_common_part(program, data, names):
     return bound, {name: value for name, value in trial.items() if name in parameters}
 
 
-def runs_to_the_end(program, data, names, bound, name, value):
+def runs_to_the_end(program, data, names, bound, changed):
     sys.stdout.flush()
     if child := os.fork():
         return os.waitpid(child, 0)[1] == 0
@@ -129,13 +133,17 @@ def runs_to_the_end(program, data, names, bound, name, value):
                 names.update(bound[statement])
             else:
                 run_statement(statement, names)
-            if statement in data and name in binds(statement):
-                names[name] = value
+            if statement in data:
+                names.update({name: changed[name] for name in binds(statement) & changed.keys()})
     except Exception:
         print("    STOPPED:", traceback.format_exc())
         status = 1
     sys.stdout.flush()
     os._exit(status)
+
+
+def simulate_briefly(survey, runs, seed, simulate=teaching.simulate):
+    return simulate(survey, min(runs, FEW_RUNS), seed)
 
 
 def main(cells):
@@ -149,12 +157,17 @@ def main(cells):
     mismatch.get_ipython = lambda: SimpleNamespace(kernel=None)
     outcomes = []
     gc.freeze()  # or each child's collector would copy all of the parent's memory
-    for description, name, value in variants(parameters):
-        print(description)
-        outcomes.append(runs_to_the_end(program, data, names, bound, name, value))
+    with patch.object(teaching, "simulate", simulate_briefly):
+        for description, name, value in variants(parameters):
+            print(description)
+            outcomes.append(runs_to_the_end(program, data, names, bound, {name: value}))
     if not outcomes:
         print("The notebook has no SIGMA and no point in a parameters cell.")
-    return 0 if outcomes and all(outcomes) else 1
+        return 1
+    print("every SIGMA doubled")
+    doubled = {n: scaled(value, 2) for n, value in parameters.items() if n.startswith("SIGMA")}
+    outcomes.append(runs_to_the_end(program, data, names, bound, doubled))
+    return 0 if all(outcomes) else 1
 
 
 if __name__ == "__main__":

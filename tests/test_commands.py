@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import threading
@@ -102,9 +103,28 @@ def test_pdf_names_the_missing_tex_packages(tmp_path, monkeypatch, capsys):
     assert "texlive-xetex latexmk texlive-latex-extra" in capsys.readouterr().err
 
 
+# The site's own build has drawn every state of the explorers, with the same code.
+DRAW_ONE_STATE = """
+from functools import cache
+from geoacc_lib.publish.startup import tune_process
+tune_process()
+from geoacc_lib.teaching import Explorer
+opening = cache(lambda explorer, frame=Explorer.frame: frame(explorer, explorer.start))
+Explorer.frame = lambda explorer, _state: opening(explorer)
+"""
+
+
 @pytest.mark.slow
 def test_plain_jupyter_book_builds_it_too(tmp_path):
+    startup = tmp_path / "ipython/profile_default/startup"
+    startup.mkdir(parents=True)
+    (startup / "one_state.py").write_text(f"exec({DRAW_ONE_STATE!r}, {{}})")
     command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "-W", "-n", "-q"]
-    finished = subprocess.run([*command, "--path-output", tmp_path], capture_output=True, text=True)
+    finished = subprocess.run(
+        [*command, "--path-output", tmp_path],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"IPYTHONDIR": str(tmp_path / "ipython")},
+    )
     assert finished.returncode == 0, finished.stderr
     assert 'class="explorer"' in (tmp_path / "_build/html/book/area.html").read_text("utf-8")

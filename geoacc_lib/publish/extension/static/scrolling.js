@@ -1,6 +1,8 @@
 // Whatever scrolls sideways must be reachable by keyboard, and nothing else should be a tab stop.
 {
-  const CANDIDATES = "article :is(.result-table > div, div.math, .scrolls, pre, .highlight)";
+  const CANDIDATES = `article :is(
+    .result-table > div, .pst-scrollable-table-container, div.math, .scrolls, pre, .highlight
+  )`;
   const mark = (entries) => {
     for (const { target } of entries) {
       if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
