@@ -5,6 +5,7 @@ PYTHON ?= python3
 READER := .venv/bin
 BIN := .venv-dev/bin
 READY := .venv-dev/installed
+DEVELOPMENT := -c .ci/pins.txt -e ".[lab,test]"
 # One worker a core, so each keeps its linear algebra to one thread.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 # A module is compiled when it is first used, and not again at each of the tests' many starts.
@@ -65,9 +66,12 @@ endef
 	$(READER)/python -m pip install -r requirements.txt
 	@touch $@
 
+# uv saves a minute, but does not read pip's settings, such as a mirror.
 $(READY): .ci/pins.txt pyproject.toml
 	$(new_environment)
-	$(BIN)/python -m pip install --no-compile -c .ci/pins.txt -e ".[lab,test]"
+	$(BIN)/python -m pip install --quiet -c .ci/pins.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(DEVELOPMENT) || \
+		$(BIN)/python -m pip install --no-compile $(DEVELOPMENT)
 	@touch $@
 
 .venv-hosted/installed: .ci/hosted.txt

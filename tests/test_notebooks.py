@@ -1,7 +1,6 @@
 """What every chapter must be. `pytest tests/test_notebooks.py --chapter area` checks one."""
 
 import ast
-import os
 import re
 import subprocess
 import sys
@@ -11,8 +10,8 @@ import nbformat
 import pytest
 from cell_names import binds, dependent_names, hidden_names, is_folded, is_parameters, statements
 from changed_notebook import run_common_part
+from scripts import run_script
 
-from geoacc_lib._notebook.output import LIVE, MEDIUM_VARIABLE
 from geoacc_lib.papers import PAPERS
 from geoacc_lib.publish.handout import EXERCISE_HEADING, HINT, SOLUTION_HEADING, handout
 from geoacc_lib.publish.sources import ROOT, notebook_pages, pages
@@ -123,13 +122,8 @@ def test_no_bare_assert_can_stop_a_reader(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_changed_parameter_leaves_a_notebook_that_runs(name):
-    finished = subprocess.run(
-        [sys.executable, ROOT / "tests" / "changed_notebook.py", name],
-        capture_output=True,
-        encoding="utf-8",
-        env=os.environ | {MEDIUM_VARIABLE: LIVE, "OPENBLAS_NUM_THREADS": "1"},
-    )
-    assert finished.returncode == 0, finished.stdout + finished.stderr
+    status, output = run_script("changed_notebook.py", name)
+    assert status == 0 and "every SIGMA doubled" in output, output
 
 
 def test_all_that_a_parameter_reaches_is_run_again_for_each_change():

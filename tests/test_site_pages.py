@@ -64,13 +64,13 @@ def test_a_page_works_for_every_reader(visit, site, name, subtests, monkeypatch,
 
 
 @pytest.mark.parametrize("name", ["files"])
-@pytest.mark.parametrize(
-    "style", ["color: #bbb", "background: #333", "opacity: 0.2"], ids=["ink", "paper", "faded"]
-)
-def test_one_faint_paragraph_among_many_is_found(visit, name, style):
+def test_one_faint_paragraph_among_many_is_found(visit, name):
     page = visit(name, color_scheme="light")
     paragraphs = page.locator("article section > p")
     assert paragraphs.count() > 10
-    paragraphs.nth(5).evaluate("(paragraph, style) => { paragraph.style = style }", style)
     load_axe(page)
-    assert "color-contrast" in [fault[0] for fault in serious_faults(page)]
+    assert serious_faults(page) == []
+    for place, style in enumerate(["color: #bbb", "background: #333", "opacity: 0.2"], start=4):
+        paragraphs.nth(place).evaluate("(text, style) => { text.style = style }", style)
+        assert "color-contrast" in [fault[0] for fault in serious_faults(page)], style
+        paragraphs.nth(place).evaluate("text => { text.style = '' }")

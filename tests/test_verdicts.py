@@ -1,9 +1,6 @@
 """A verdict is computed from the typeset equation, and an adverse one must prove itself."""
 
 import ast
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -11,6 +8,7 @@ import unchecked
 from mutation import mutants
 from mutation.texts import changed_symbols
 from nbformat.v4 import new_code_cell, new_markdown_cell
+from scripts import run_script
 
 from geoacc_lib import teaching as tc
 from geoacc_lib.publish.prose_formulas import code_of, parted_formulas, stated_formulas
@@ -139,9 +137,8 @@ def test_a_formula_that_is_changed_in_the_prose_alone_is_noticed():
 @pytest.mark.slow
 @pytest.mark.parametrize("paper", ["area", "helmert", "levelling", "tolerance", "datum"])
 def test_a_sample_of_corruptions_is_caught(paper):
-    command = [sys.executable, Path(__file__).with_name("mutate.py"), paper, "--sample", "3"]
-    finished = subprocess.run(command, capture_output=True, encoding="utf-8")
-    assert finished.returncode == 0, finished.stdout + finished.stderr
+    status, output = run_script("mutate.py", paper, "--sample", "3")
+    assert status == 0 and "0 unexplained" in output, output
 
 
 @pytest.mark.parametrize(
